@@ -1,0 +1,21 @@
+//! SemGuS languages: sorts, values, expressions, grammars and rules. No IO happens here.
+
+mod expr;
+mod grammar;
+mod op;
+mod query;
+mod rule;
+mod sort;
+mod value;
+
+pub use dashu_int::{IBig, UBig};
+pub use expr::{Expr, Function, Var};
+pub use grammar::{Constructor, Datatype, Language, Param, Production, Relation, RelationId, RuleId, TermType};
+pub use op::Op;
+pub use query::{Answer, Fault, FaultKind, Query};
+pub use rule::{Clause, Rule, Run, Step};
+pub use sort::Sort;
+pub use value::{Array, BitVec, Node, Value};
+
+/// A symbol, without the bars that may quote it in a file.
+pub type Name = std::sync::Arc<str>;

@@ -1,0 +1,3 @@
+//! The `semlens` program: a command line and a language server.
+
+fn main() {}

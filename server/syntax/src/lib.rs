@@ -1,0 +1,1 @@
+//! Text to a lossless tree of s-expressions. Parsing never fails.
