@@ -1,5 +1,6 @@
 //! SemGuS languages: sorts, values, expressions, grammars and rules. No IO happens here.
 
+mod eval;
 mod expr;
 mod grammar;
 mod op;
@@ -9,6 +10,7 @@ mod sort;
 mod value;
 
 pub use dashu_int::{IBig, UBig};
+pub use eval::{Env, NoValue};
 pub use expr::{Expr, Function, Var};
 pub use grammar::{Constructor, Datatype, Language, Param, Production, Relation, RelationId, RuleId, TermType};
 pub use op::Op;
