@@ -5,6 +5,7 @@ mod expr;
 mod grammar;
 mod op;
 mod operators;
+pub mod print;
 mod query;
 pub mod read;
 mod rule;

@@ -1,0 +1,107 @@
+//! A rule as a case of a SemGuS `match`.
+
+use super::layout::{Sexp, Shape};
+use super::smt::{Smt, conjunction};
+use super::{Layout, Names};
+use crate::{Clause, Expr, Language, Relation, Rule, RuleId, Run, Sort, Step, Value, Var};
+
+/// `(PATTERN CLAUSE...)`, in the forms that the reference SemGuS parser reads. It has no final line end.
+pub fn case(language: &Language, id: RuleId, rule: &Rule, layout: &Layout) -> String {
+    case_tree(language, id, rule).lay_out(layout)
+}
+
+pub(super) fn case_tree(language: &Language, id: RuleId, rule: &Rule) -> Sexp {
+    let relation = language.relation(id.relation);
+    let names = Names::new(language, id, rule);
+    let variables = names.children().iter().map(|name| Sexp::symbol(name));
+    let mut items = vec![Sexp::call(Sexp::symbol(&language.production(id).name), variables)];
+    for (place, clause) in rule.clauses.iter().enumerate() {
+        items.push(Printer { language, names: &names, place }.clause(relation, clause));
+    }
+    if rule.clauses.is_empty() {
+        items.push(no_result(relation));
+    }
+    let is_plain = rule.clauses.len() <= 1 && rule.clauses.iter().all(|clause| clause.locals.is_empty());
+    Sexp::list(if is_plain { Shape::Hang(1) } else { Shape::Tall }, items)
+}
+
+/// A case needs a clause, and tools that run clauses want each to determine the outputs, even after `false`.
+fn no_result(relation: &Relation) -> Sexp {
+    let equations = relation.output_params().filter_map(|output| {
+        let value = match output.sort {
+            Sort::Bool => Value::Bool(false),
+            Sort::Int => Value::int(0),
+            Sort::BitVec(width) => Value::bitvec(width, 0u8),
+            Sort::String => Value::String("".into()),
+            _ => {
+                let input = relation.input_params().find(|input| input.sort == output.sort)?;
+                return Some(equation(&output.name, Sexp::symbol(&input.name)));
+            }
+        };
+        Some(equation(&output.name, Sexp::atom(value)))
+    });
+    conjunction(std::iter::once(Sexp::atom(false)).chain(equations).collect())
+}
+
+fn equation(name: &str, value: Sexp) -> Sexp {
+    Sexp::call(Sexp::atom("="), [Sexp::symbol(name), value])
+}
+
+struct Printer<'a> {
+    language: &'a Language,
+    names: &'a Names,
+    place: usize,
+}
+
+impl Printer<'_> {
+    /// Steps keep their order, so that a tool that runs the clause from left to right tests each guard before the
+    /// premises and equations that need it.
+    fn clause(&self, relation: &Relation, clause: &Clause) -> Sexp {
+        let mut bound = vec![false; clause.locals.len()];
+        let mut parts = Vec::new();
+        for step in &clause.steps {
+            parts.push(match step {
+                Step::Run(run) => {
+                    run.outputs.iter().for_each(|&local| bound[local] = true);
+                    self.premise(run)
+                }
+                Step::Guard(test) => self.expr(test, &Sort::Bool),
+                Step::Bind(local, value) => {
+                    bound[*local] = true;
+                    let name = self.names.var(self.place, Var::Local(*local));
+                    equation(&name, self.expr(value, &clause.locals[*local].sort))
+                }
+            });
+        }
+        for (output, value) in relation.output_params().zip(&clause.outputs) {
+            parts.push(equation(&output.name, self.expr(value, &output.sort)));
+        }
+        let binders = (0..bound.len()).filter(|&local| bound[local]);
+        let binders: Vec<Sexp> = binders
+            .map(|local| Sexp::atom(format_args!("({} {})", self.local(local), clause.locals[local].sort)))
+            .collect();
+        if binders.is_empty() {
+            return conjunction(parts);
+        }
+        Sexp::list(Shape::Hang(2), vec![Sexp::atom("exists"), Sexp::list(Shape::Fill, binders), conjunction(parts)])
+    }
+
+    fn premise(&self, run: &Run) -> Sexp {
+        let callee = self.language.relation(run.relation);
+        let mut args = vec![(callee.subject, self.expr(&run.term, &callee.params[callee.subject].sort))];
+        let inputs = callee.inputs.iter().zip(&run.inputs);
+        args.extend(inputs.map(|(&place, input)| (place, self.expr(input, &callee.params[place].sort))));
+        args.extend(callee.outputs.iter().zip(&run.outputs).map(|(&place, &local)| (place, self.local(local))));
+        args.sort_by_key(|(place, _)| *place);
+        let items = std::iter::once(Sexp::symbol(&callee.name)).chain(args.into_iter().map(|(_, arg)| arg));
+        Sexp::list(Shape::Fill, items.collect())
+    }
+
+    fn local(&self, local: usize) -> Sexp {
+        Sexp::symbol(&self.names.var(self.place, Var::Local(local)))
+    }
+
+    fn expr(&self, expr: &Expr, sort: &Sort) -> Sexp {
+        Smt { language: Some(self.language) }.expr(expr, Some(sort), &|var| self.names.var(self.place, var))
+    }
+}

@@ -1,0 +1,210 @@
+//! Readable names for the variables of a rule.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Clause, Expr, Language, Name, Relation, RelationId, Rule, RuleId, Run, Sort, Step, Var};
+
+/// Names for the results of single runs. It leaves out letters that look like digits or usually mean other things.
+const LETTERS: &str = "abcdefghpq";
+
+/// The names that a rule's variables are printed with. None captures a name that the rule can refer to.
+///
+/// A run has the same names in every clause, and they follow the order of the children: in `r = b - a`, `a` is
+/// from the first child whichever ran first.
+#[derive(Clone, Debug)]
+pub struct Names {
+    subject: Name,
+    inputs: Vec<Name>,
+    children: Vec<Name>,
+    /// By clause, then by local.
+    locals: Vec<Vec<Name>>,
+}
+
+/// What makes runs in different clauses the same run: the child (or past them the subject, then any built term), the
+/// relation, and how many such runs came before.
+type RunKey = (usize, RelationId, usize);
+
+impl Names {
+    pub fn new(language: &Language, id: RuleId, rule: &Rule) -> Names {
+        let relation = language.relation(id.relation);
+        let mut taken = Taken(declared(language, relation));
+        let written = rule.clauses.iter().flat_map(|clause| &clause.locals).map(|local| &local.name);
+        let written: FxHashSet<Name> =
+            written.filter(|name| !name.is_empty() && taken.is_free(name)).cloned().collect();
+        taken.0.extend(written.iter().cloned());
+
+        let children = name_children(&language.production(id).children, &mut taken);
+        let runs = name_runs(language, rule, &mut taken);
+        let locals = rule.clauses.iter().map(|clause| name_locals(clause, written.clone(), &runs, taken.clone()));
+        Names {
+            subject: relation.params[relation.subject].name.clone(),
+            inputs: relation.input_params().map(|param| param.name.clone()).collect(),
+            children,
+            locals: locals.collect(),
+        }
+    }
+
+    /// The variables of the rule's pattern.
+    pub fn children(&self) -> &[Name] {
+        &self.children
+    }
+
+    /// The name of a variable of the clause at this place in the rule.
+    pub fn var(&self, clause: usize, var: Var) -> Name {
+        match var {
+            Var::Input(place) => &self.inputs[place],
+            Var::Child(place) => &self.children[place],
+            Var::Subject => &self.subject,
+            Var::Local(place) => &self.locals[clause][place],
+        }
+        .clone()
+    }
+}
+
+impl Relation {
+    /// The place of the input that an output is the new value of, going by sorts and names: `x` for `x_out` or `rx`.
+    pub fn input_updated_by(&self, output: usize) -> Option<usize> {
+        let output = &self.params[self.outputs[output]];
+        let decorates = |rest: &str| {
+            let word = rest.trim_matches(['_', '-', '.', '\'', '!']).trim_end_matches(|c: char| c.is_ascii_digit());
+            ["", "r", "o", "p", "out", "new", "next", "post", "res", "prime"].contains(&&*word.to_ascii_lowercase())
+        };
+        let candidates = self.input_params().enumerate().filter_map(|(place, input)| {
+            let stem = input.name.strip_suffix("_in").unwrap_or(&input.name);
+            let rests = [output.name.strip_prefix(stem), output.name.strip_suffix(stem)];
+            (input.sort == output.sort && rests.into_iter().flatten().any(decorates)).then_some((stem.len(), place))
+        });
+        candidates.max().map(|(_, place)| place)
+    }
+}
+
+#[derive(Clone)]
+struct Taken(FxHashSet<Name>);
+
+impl Taken {
+    fn is_free(&self, name: &str) -> bool {
+        !self.0.contains(name)
+    }
+
+    /// Takes the first group of names of which all are free, if there is one.
+    fn first_free(&mut self, groups: impl IntoIterator<Item = Vec<String>>) -> Option<Vec<Name>> {
+        let group = groups.into_iter().find(|group| group.iter().all(|name| self.is_free(name)))?;
+        let names: Vec<Name> = group.into_iter().map(Name::from).collect();
+        self.0.extend(names.iter().cloned());
+        Some(names)
+    }
+
+    /// Takes distinct stems with the lowest number after them that makes all free.
+    fn numbered(&mut self, stems: &[String]) -> Vec<Name> {
+        let groups = (1..).map(|number| stems.iter().map(|stem| format!("{stem}{number}")).collect());
+        self.first_free(groups).unwrap_or_default()
+    }
+
+    fn one(&mut self, stem: &str) -> Name {
+        self.numbered(&[stem.into()]).remove(0)
+    }
+}
+
+/// Operators are not listed: a chosen name is one letter or has a number, which is true of none of them.
+fn declared(language: &Language, relation: &Relation) -> FxHashSet<Name> {
+    let mut names: FxHashSet<Name> = relation.params.iter().map(|param| param.name.clone()).collect();
+    names.extend(language.relations.iter().map(|relation| relation.name.clone()));
+    names.extend(language.functions.iter().map(|function| function.name.clone()));
+    for term_type in &language.term_types {
+        names.insert(term_type.name.clone());
+        names.extend(term_type.productions.iter().map(|production| production.name.clone()));
+    }
+    for datatype in &language.datatypes {
+        names.insert(datatype.name.clone());
+        for constructor in &datatype.constructors {
+            names.insert(constructor.name.clone());
+            names.extend(constructor.fields.iter().map(|field| field.name.clone()));
+        }
+    }
+    names
+}
+
+/// Subterms are `t1`, `t2` and values `v1`, `v2`; a lone value is `n` or `v`.
+fn name_children(children: &[Sort], taken: &mut Taken) -> Vec<Name> {
+    let (terms, values): (Vec<usize>, Vec<usize>) =
+        (0..children.len()).partition(|&place| matches!(children[place], Sort::Term(_)));
+    let lone = match values.as_slice() {
+        [place] if children[*place] == Sort::Int => &["n", "v", "k"][..],
+        [_] => &["v", "k"],
+        _ => &[],
+    };
+    let mut series = |lone: &[&str], stems: [&str; 2], count: usize| {
+        let stems = stems.map(String::from).into_iter().chain((1..).map(|number| format!("{}{number}_", stems[0])));
+        let groups = stems.map(|stem| (1..=count).map(|number| format!("{stem}{number}")).collect());
+        taken.first_free(lone.iter().map(|name| vec![name.to_string()]).chain(groups)).unwrap_or_default()
+    };
+    let names = series(&[], ["t", "e"], terms.len()).into_iter().chain(series(lone, ["v", "k"], values.len()));
+    let mut placed: Vec<(usize, Name)> = terms.into_iter().chain(values).zip(names).collect();
+    placed.sort();
+    placed.into_iter().map(|(_, name)| name).collect()
+}
+
+fn keyed_runs(clause: &Clause) -> impl Iterator<Item = (RunKey, &Run)> {
+    let mut seen: FxHashMap<(usize, RelationId), usize> = FxHashMap::default();
+    clause.steps.iter().filter_map(move |step| {
+        let Step::Run(run) = step else { return None };
+        let term = match run.term {
+            Expr::Var(Var::Child(place)) => place,
+            Expr::Var(Var::Subject) => usize::MAX - 1,
+            _ => usize::MAX,
+        };
+        let count = seen.entry((term, run.relation)).or_default();
+        *count += 1;
+        Some(((term, run.relation, *count), run))
+    })
+}
+
+fn name_runs(language: &Language, rule: &Rule, taken: &mut Taken) -> FxHashMap<RunKey, Vec<Name>> {
+    let keys: BTreeSet<RunKey> = rule.clauses.iter().flat_map(keyed_runs).map(|(key, _)| key).collect();
+    keys.into_iter().map(|key| (key, name_outputs(language.relation(key.1), taken))).collect()
+}
+
+/// A lone result is `a`, new state is `x_1 y_1`, and a table such as `X_0_0 X_0_1` is `a_0_0 a_0_1`.
+fn name_outputs(callee: &Relation, taken: &mut Taken) -> Vec<Name> {
+    let outputs: Vec<&Name> = callee.output_params().map(|param| &param.name).collect();
+    let updated: Vec<Option<usize>> = (0..outputs.len()).map(|output| callee.input_updated_by(output)).collect();
+    let all_distinct = |texts: &[String]| texts.iter().collect::<FxHashSet<_>>().len() == texts.len();
+
+    let indices = |name: &&Name| name.trim_start_matches(char::is_alphabetic).to_string();
+    let indices: Vec<String> =
+        if outputs.len() == 1 { vec![String::new()] } else { outputs.iter().map(indices).collect() };
+    let is_table = all_distinct(&indices) && indices.iter().all(|index| index.ends_with(|c: char| c.is_ascii_digit()));
+    if updated.iter().all(Option::is_none) && (outputs.len() == 1 || is_table) {
+        let groups = LETTERS.chars().map(|letter| indices.iter().map(|index| format!("{letter}{index}")).collect());
+        if let Some(names) = taken.first_free(groups) {
+            return names;
+        }
+    }
+    let stem = |(output, input): (&&Name, &Option<usize>)| match input {
+        Some(input) => format!("{}_", callee.params[callee.inputs[*input]].name.trim_end_matches("_in")),
+        None => format!("{}_", output.trim_end_matches("_out")),
+    };
+    let stems: Vec<String> = outputs.iter().zip(&updated).map(stem).collect();
+    if all_distinct(&stems) { taken.numbered(&stems) } else { stems.iter().map(|stem| taken.one(stem)).collect() }
+}
+
+/// `unused` holds the written names that capture nothing; each goes to the first local that has it.
+fn name_locals(
+    clause: &Clause,
+    mut unused: FxHashSet<Name>,
+    runs: &FxHashMap<RunKey, Vec<Name>>,
+    mut taken: Taken,
+) -> Vec<Name> {
+    let mut names: Vec<Option<Name>> = clause.locals.iter().map(|local| unused.take(&local.name)).collect();
+    for (key, run) in keyed_runs(clause) {
+        for (&local, name) in run.outputs.iter().zip(&runs[&key]) {
+            names[local].get_or_insert_with(|| name.clone());
+        }
+    }
+    let unnamed = names.iter().filter(|name| name.is_none()).count();
+    let spare = (1..).map(|number| Name::from(format!("tmp{number}"))).filter(|name| taken.0.insert(name.clone()));
+    let mut spare = spare.take(unnamed);
+    names.into_iter().filter_map(|name| name.or_else(|| spare.next())).collect()
+}
