@@ -1,0 +1,57 @@
+//! Keeps other people's text from acting as markup or as commands to a terminal.
+
+/// The text with each control character spelled out, as `\u{1b}`. Line feeds and tabs stay.
+pub fn plain(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.replace("\r\n", "\n").chars() {
+        // The second kind reorders the text around it.
+        let acts = c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if acts && c != '\n' && c != '\t' { safe.extend(c.escape_unicode()) } else { safe.push(c) }
+    }
+    safe
+}
+
+/// Markdown that shows this text as it is, on one line.
+pub fn markdown(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in one_line(text).trim_start().chars() {
+        if c.is_ascii_punctuation() && !",;'\"?/%".contains(c) {
+            safe.push('\\');
+        }
+        safe.push(c);
+    }
+    safe
+}
+
+/// Markdown that shows this text as code within a line.
+pub fn code_span(text: &str) -> String {
+    let text = one_line(text);
+    let fence = fence(&text, 1);
+    let pad = if fence.len() > 1 || text.is_empty() { " " } else { "" };
+    format!("{fence}{pad}{text}{pad}{fence}")
+}
+
+/// Markdown that shows this text as a block of code, without a final line end.
+pub fn code_block(language: &str, text: &str) -> String {
+    let fence = fence(text, 3);
+    format!("{fence}{language}\n{}\n{fence}", plain(text).trim_end_matches('\n'))
+}
+
+/// The text cut to at most `limit` characters, of which the last is then `…`.
+pub fn shorten(text: &str, limit: usize) -> String {
+    if text.chars().nth(limit).is_none() {
+        return text.into();
+    }
+    let kept: String = text.chars().take(limit.saturating_sub(1)).collect();
+    kept + "…"
+}
+
+pub(super) fn one_line(text: &str) -> String {
+    plain(text).replace(['\n', '\t'], " ")
+}
+
+/// More backticks than the text has in a row.
+fn fence(text: &str, shortest: usize) -> String {
+    let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    "`".repeat(shortest.max(longest + 1))
+}
