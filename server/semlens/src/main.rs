@@ -1,3 +1,16 @@
 //! The `semlens` program: a command line and a language server.
 
-fn main() {}
+mod cli;
+mod lsp;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use cli::{Arguments, Command};
+
+fn main() -> ExitCode {
+    match Arguments::parse().command {
+        Command::Lsp { .. } => lsp::serve(),
+        Command::Task(task) => cli::run(task),
+    }
+}

@@ -1,0 +1,1 @@
+../../../grammars/imp/protocol.py
