@@ -1,0 +1,84 @@
+/** Typesets the rules. Names come from strangers' files, so all text enters the page as text nodes, never as HTML. */
+import type { Inference, Rule } from "../protocol";
+import type { FromPage, ToPage } from "./messages";
+
+declare function acquireVsCodeApi(): { postMessage(message: FromPage): void };
+
+const host = acquireVsCodeApi();
+
+// A string or a quoted symbol, a production, a number, or a name with the digits or `_word` that end it.
+const TOKEN = /("[^"]*"|\|[^|]*\|)|(\$[^\s()⟦⟧]*)|#\w+|\d\w*|([A-Za-z][\w.]*?)(?:_(\w+)|(\d+))?(?![\w.])/g;
+
+function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+function token([whole, quoted, production, name, suffix, digits]: RegExpExecArray): Node | string {
+  if (quoted ?? production) {
+    return element("code", production ? "production" : "", whole);
+  }
+  if (!name) {
+    return whole;
+  }
+  const subscript = suffix?.replaceAll("_", ",") ?? digits;
+  // As in print, a name of one letter is a variable, in italics; a longer one stays upright and whole.
+  return name.length === 1 ? element("var", "", name, subscript ? element("sub", "", subscript) : "") : whole;
+}
+
+function formula(text: string): HTMLElement {
+  const node = element("span", "formula");
+  let done = 0;
+  for (const match of text.matchAll(TOKEN)) {
+    node.append(text.slice(done, match.index), token(match));
+    done = match.index + match[0].length;
+  }
+  node.append(text.slice(done));
+  return node;
+}
+
+function inference({ premises, conclusion }: Inference): HTMLElement {
+  return element(
+    "div",
+    "inference",
+    element("div", "premises", ...premises.map(formula)),
+    element("div", "conclusion", formula(conclusion)),
+  );
+}
+
+function caption({ state, runs, written }: Rule): string {
+  if (state === "unchecked") {
+    return written ? "written, not checked" : "no rule yet";
+  }
+  return runs && (state === "learned" || state === "agrees") ? `${state}, ${runs.toLocaleString("en")} runs` : state;
+}
+
+function card(rule: Rule): HTMLElement {
+  const name = element("button", "production", rule.name);
+  name.title = "Go to the production";
+  name.addEventListener("click", () => {
+    host.postMessage(rule.range.start);
+  });
+  const header = element("header", "", name, element("span", "caption", caption(rule)));
+  const node = element("article", "", header, element("div", "clauses", ...rule.inference.map(inference)));
+  node.dataset.state = rule.state;
+  return node;
+}
+
+function page(rules: Rule[] | null): HTMLElement[] {
+  if (!rules?.length) {
+    const why = rules ? "This file has no relation over a term type yet." : "Open a SemGuS file to see its rules.";
+    return [element("p", "caption", why)];
+  }
+  return [...new Set(rules.map((rule) => rule.relation))].flatMap((relation) => [
+    element("h2", "", relation),
+    element("section", "", ...rules.filter((rule) => rule.relation === relation).map(card)),
+  ]);
+}
+
+window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
+  document.body.replaceChildren(...page(data.rules));
+});
+host.postMessage("ready");

@@ -1,0 +1,179 @@
+// One sitting in VS Code. The steps build on each other, so the first failure ends it.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+import { Workbench, eventually } from "./workbench.mjs";
+
+const folder = join(process.env.SCRATCH, "languages");
+const code = new Workbench();
+const read = (name) => readFileSync(join(folder, name), "utf8");
+
+// Each name would be markup if it were not kept as text.
+const MARKUP = `(declare-term-types ((E 0)) (((|<img src=x onerror=alert(1)>|) (|[a](command:b) **c**|))))
+(define-funs-rec ((|<b>R</b>| ((t E) (|<i>r</i>| Int)) Bool))
+  ((! (match t ((|<img src=x onerror=alert(1)>| (= |<i>r</i>| 1)) (|[a](command:b) **c**| (= |<i>r</i>| 2))))
+      :input () :output (|<i>r</i>|))))
+`;
+
+before(async () => {
+  for (const name of ["imp/imp.sem", "imp/imp.py", "imp/protocol.py", "regex/regex.sem", "regex/regex.py"]) {
+    cpSync(new URL(`../../../grammars/${name}`, import.meta.url), join(folder, name.split("/")[1]));
+  }
+  writeFileSync(join(folder, "markup.sem"), MARKUP);
+  writeFileSync(join(folder, "imp.py"), `${read("imp.py").replace(/^serve/m, 'open("started", "w").close()\n$&')}`);
+  await code.start();
+});
+after(() => code.stop());
+
+let failed = false;
+function step(name, body) {
+  test(name, async (context) => {
+    if (failed) return context.skip();
+    await body().catch(async (error) => {
+      failed = true;
+      await code.screenshot("failure");
+      throw error;
+    });
+  });
+}
+
+const statusIs = (text) => eventually(async () => assert.equal(await code.status(), text));
+const iconsAre = (counts) => eventually(async () => assert.deepEqual(await code.icons(), counts));
+const shows = (selector, pattern) => eventually(async () => assert.match(await code.text(selector), pattern));
+const rule = (name) => code.view.locator("article", { has: code.view.getByRole("button", { name, exact: true }) });
+
+async function goToText(file, text) {
+  const lines = read(file).split("\n");
+  const line = lines.findIndex((candidate) => candidate.includes(text));
+  await code.goTo(line + 1, lines[line].indexOf(text) + 2);
+}
+
+function editInterpreter(old, replacement) {
+  assert.ok(read("imp.py").includes(old));
+  writeFileSync(join(folder, "imp.new"), read("imp.py").replace(old, replacement));
+  renameSync(join(folder, "imp.new"), join(folder, "imp.py"));
+}
+
+step("in Restricted Mode it shows the command and runs nothing", async () => {
+  await code.openFolder(folder, "imp.sem");
+  await shows(".notification-toast", /python3 imp\.py/);
+  await statusIs("0/22 rules, not trusted");
+  await code.screenshot("restricted");
+  assert.ok(!existsSync(join(folder, "started")));
+});
+
+step("once the workspace is trusted, Imp gets 22 hints, icons and a status", async () => {
+  await code.command("Workspaces: Manage Workspace Trust");
+  await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
+  await code.page.getByText("You trust this folder").waitFor();
+  await code.page.keyboard.press("Escape");
+  await code.openFile("imp.sem");
+  await statusIs("22/22 rules");
+  await code.command("Notifications: Clear All Notifications");
+  await eventually(async () => assert.equal(Object.keys(await code.hints()).length, 22));
+  assert.equal((await code.hints())["$+"], "r = a + b");
+  await iconsAre({ learned: 22 });
+  assert.ok(existsSync(join(folder, "started")));
+});
+
+step("the hover of $while has the inference rule, the SemGuS text and the evidence", async () => {
+  await goToText("imp.sem", "($while");
+  await code.hover();
+  for (const part of [/───/, /\(S\.Sem t0 /, /\d+ runs/]) await shows(".monaco-hover:visible", part);
+  await code.screenshot("hover");
+  await code.page.keyboard.press("Escape");
+});
+
+step("a quick fix accepts one rule", async () => {
+  await goToText("imp.sem", "($+");
+  await code.page.keyboard.press("Control+.");
+  await shows(".action-widget .monaco-list-row.focused", /^Accept.*\$\+/);
+  await code.screenshot("quick-fix");
+  await code.page.keyboard.press("Enter");
+  await code.page.locator(".tab.dirty").waitFor();
+  await code.page.keyboard.press("Control+s");
+  await eventually(() => assert.ok(read("imp.sem").includes("(= r (+ a b))")));
+  await iconsAre({ learned: 21, agrees: 1 });
+  await statusIs("22/22 rules");
+});
+
+step("the view typesets every rule", async () => {
+  await code.command("View: Toggle Primary Side Bar Visibility");
+  await code.command("semlens: Show Semantics");
+  await eventually(async () => assert.equal(await code.view.locator("article:has(.conclusion)").count(), 22));
+  assert.equal(await rule("$while").locator(".inference").count(), 2);
+  await code.screenshot("semantics");
+});
+
+step("changing one operator in the interpreter changes that one hint, and the view", async () => {
+  const hints = await eventually(async () => {
+    const found = await code.hints();
+    assert.equal(found["$-"], "r = a - b");
+    return found;
+  });
+  editInterpreter(") - evaluate(", ") * evaluate(");
+  await eventually(async () => assert.deepEqual(await code.hints(), { ...hints, "$-": "r = a * b" }));
+  await rule("$-").getByText("a * b").waitFor();
+});
+
+step("a written rule that no longer holds is a mismatch", async () => {
+  editInterpreter(") + evaluate(", ") - evaluate(");
+  await statusIs("21/22 rules, 1 mismatch");
+  await iconsAre({ learned: 21, mismatch: 1 });
+  await code.page.keyboard.press("F8");
+  await shows(".marker-widget", /\$\+ disagrees/);
+  await code.screenshot("mismatch");
+  await code.page.keyboard.press("Escape");
+  editInterpreter(") - evaluate(", ") + evaluate(");
+  await statusIs("22/22 rules");
+});
+
+step("after a restart, Accept All Rules leaves a file that `semlens check` passes", async () => {
+  await code.command("semlens: Restart Server");
+  await code.command("semlens: Learn Rules");
+  await statusIs("22/22 rules");
+  await code.command("semlens: Accept All Rules");
+  await code.page.locator(".tab.dirty").waitFor();
+  await code.page.keyboard.press("Control+s");
+  await eventually(() => assert.ok(read("imp.sem").includes("(S.Sem t0 ")));
+  const report = execFileSync(process.env.SEMLENS_BIN, ["check", "--format", "json", join(folder, "imp.sem")]);
+  assert.deepEqual(JSON.parse(report).diagnostics, []);
+  await statusIs("22/22 rules");
+  await code.screenshot("accepted");
+});
+
+step("names that look like markup stay text in the view and the hover", async () => {
+  await code.command("View: Toggle Primary Side Bar Visibility");
+  await code.openFile("markup.sem");
+  await code.view.getByRole("heading", { name: "<b>R</b>" }).waitFor();
+  await rule("<img src=x onerror=alert(1)>").getByText("<i>r</i>").first().waitFor();
+  assert.equal(await code.view.locator("img, b, i, a").count(), 0);
+  await goToText("markup.sem", "|[a]");
+  await code.hover();
+  await shows(".monaco-hover:visible", /\[a\]\(command:b\) \*\*c\*\*/);
+  assert.equal(await code.page.locator('.monaco-hover a[data-href^="command:b"]').count(), 0);
+  await code.screenshot("markup");
+  await code.page.keyboard.press("Escape");
+});
+
+step("RegEx gets the diagnostic on its diagonal", async () => {
+  await code.openFile("regex.sem");
+  await statusIs("10/10 rules");
+  await code.command("View: Focus Problems (Errors, Warnings, Infos)");
+  await shows(".markers-panel", /X_0_0.*X_1_1.*X_2_2[^]*equal-outputs/);
+  await code.screenshot("regex");
+});
+
+step("a missing server gets a message that says what to do, and mending the setting is enough", async () => {
+  code.configure({ "semlens.serverPath": join(folder, "nothing") });
+  await shows(".notification-toast", /server was not found.*semlens\.serverPath/);
+  await statusIs("semlens");
+  await code.command("semlens: Show Log");
+  await shows(".output-view", /Cannot run/);
+  await code.screenshot("missing-server");
+  code.configure({ "semlens.serverPath": process.env.SEMLENS_BIN });
+  await code.openFile("regex.sem");
+  await statusIs("10/10 rules");
+});

@@ -1,0 +1,153 @@
+// A clean VS Code with the .vsix installed, and what a user does and sees in it. ../run-vscode sets the environment.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout as pause } from "node:timers/promises";
+
+const { chromium } = createRequire(new URL("../../../editors/vscode/", import.meta.url))("playwright-core");
+const { CHROMIUM, CODE_SERVER, CODE_SERVER_NODE, SCRATCH, SCREENSHOTS, VSIX } = process.env;
+
+const PATIENCE_MS = 120_000;
+const SETTINGS = {
+  "chat.disableAIFeatures": true,
+  "editor.minimap.enabled": false,
+  "extensions.autoCheckUpdates": false,
+  "extensions.autoUpdate": false,
+  "files.autoSave": "off",
+  "security.workspace.trust.startupPrompt": "never",
+  "telemetry.telemetryLevel": "off",
+  "workbench.colorTheme": "Default Dark Modern",
+  "workbench.secondarySideBar.defaultVisibility": "hidden",
+  "workbench.startupEditor": "none",
+};
+
+/** Runs `check` until it stops throwing, and gives its result. */
+export async function eventually(check) {
+  const deadline = Date.now() + PATIENCE_MS;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await pause(150);
+    }
+  }
+}
+
+const plain = (text) => text.replaceAll("\u00a0", " ").replaceAll(/[\u200a\u200b]/g, "").trim();
+
+export class Workbench {
+  async start() {
+    const command = [
+      join(CODE_SERVER, "out/node/entry.js"),
+      ...["--user-data-dir", join(SCRATCH, "user"), "--extensions-dir", join(SCRATCH, "extensions")],
+    ];
+    const env = { ...process.env, EXTENSIONS_GALLERY: "{}" };
+    execFileSync(CODE_SERVER_NODE, [...command, "--install-extension", VSIX], { env, stdio: "pipe" });
+    this.configure({});
+
+    command.push("--bind-addr", "127.0.0.1:0", "--auth", "none");
+    command.push("--disable-telemetry", "--disable-update-check", "--disable-proxy");
+    this.server = spawn(CODE_SERVER_NODE, command, { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
+    process.once("exit", () => this.#stopServer());
+    for await (const line of createInterface({ input: this.server.stdout })) {
+      if ((this.host = /listening on http:\/\/(127\.0\.0\.1:\d+)/.exec(line)?.[1])) break;
+    }
+    if (!this.host) throw new Error("code-server ended before it listened");
+    this.server.stdout.resume();
+
+    this.browser = await chromium.launch({
+      executablePath: CHROMIUM,
+      args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+    });
+    this.page = await this.browser.newPage({ viewport: { width: 1440, height: 900 } });
+    this.page.setDefaultTimeout(PATIENCE_MS);
+  }
+
+  #stopServer() {
+    const running = this.server?.exitCode === null && this.server.signalCode === null;
+    if (running) process.kill(-this.server.pid, "SIGKILL");
+    return running;
+  }
+
+  async stop() {
+    await this.browser?.close();
+    if (this.#stopServer()) await once(this.server, "exit");
+  }
+
+  configure(settings) {
+    mkdirSync(join(SCRATCH, "user/User"), { recursive: true });
+    writeFileSync(join(SCRATCH, "user/User/settings.json"), JSON.stringify({ ...SETTINGS, ...settings }));
+  }
+
+  async openFolder(folder, file) {
+    const payload = JSON.stringify([["openFile", `vscode-remote://${this.host}${encodeURI(join(folder, file))}`]]);
+    await this.page.goto(`http://${this.host}/?${new URLSearchParams({ folder, payload })}`);
+    await this.page.locator(".view-line").first().waitFor();
+  }
+
+  async #pick(typed, label) {
+    await this.page.keyboard.press("F1");
+    await this.page.locator(".quick-input-box input").fill(typed);
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first().click();
+  }
+
+  async command(title) {
+    await this.#pick(`>${title}`, title);
+  }
+
+  async openFile(name) {
+    await this.page.locator(".explorer-item", { hasText: name }).dblclick();
+    await this.page.locator(".tab.active", { hasText: name }).waitFor();
+  }
+
+  async goTo(line, column) {
+    await this.#pick(`:${line}:${column}`, `line ${line}`);
+  }
+
+  async text(selector) {
+    return plain((await this.page.locator(selector).allInnerTexts()).join("\n"));
+  }
+
+  status() {
+    return this.text('.statusbar-item[id="semlens.semlens.status"]');
+  }
+
+  /** The hint beside each production on screen. */
+  async hints() {
+    const lines = (await this.page.locator(".editor-instance .view-line").allTextContents()).map(plain);
+    const found = lines.map((line) => /^\((\$[^\s()]+)[\w ]*\)\s*([^\s)].*)$/.exec(line)).filter(Boolean);
+    return Object.fromEntries(found.map(([, production, hint]) => [production, hint]));
+  }
+
+  /** How many gutter icons there are of each state. */
+  async icons() {
+    const images = await this.page
+      .locator(".glyph-margin-widgets > div")
+      .evaluateAll((nodes) => nodes.map((node) => globalThis.getComputedStyle(node).backgroundImage));
+    const counts = {};
+    for (const state of images.map((image) => /(\w+)\.svg/.exec(image)?.[1]).filter(Boolean)) {
+      counts[state] = (counts[state] ?? 0) + 1;
+    }
+    return counts;
+  }
+
+  async hover() {
+    await this.page.keyboard.press("Control+k");
+    await this.page.keyboard.press("Control+i");
+    await this.page.locator(".monaco-hover:visible .hover-row").first().waitFor();
+  }
+
+  /** The page of the semantics view. */
+  get view() {
+    return this.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  }
+
+  async screenshot(name) {
+    await this.page.screenshot({ path: join(SCREENSHOTS, `${name}.png`) });
+  }
+}
