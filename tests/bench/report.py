@@ -1,0 +1,127 @@
+"""Fills the marked places of performance.md, and draws its chart."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import chart
+from languages import NAMES, PAPER_SECONDS
+from results import Results
+from setting import ROOT, Row
+
+Part = dict[str, Row]
+
+PLACE = re.compile(r"(<!-- bench: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(header: str, rows: Iterable[list[str]]) -> str:
+    titles = header.split(" | ")
+    lines = [titles, ["---"] + ["--:"] * (len(titles) - 1), *rows]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def seconds(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.{1 if value >= 10 else 2}f}"
+
+
+RUN_HEADER = "Rules | Wall (s) | Floor (s) | Queries | Peak (MB)"
+
+
+def run_cells(row: Row | None) -> list[str]:
+    if not row:
+        return [""] * 5
+    rules = f"{row['rules']}/{row['productions']}"
+    return [rules, seconds(row["seconds"]), seconds(row["floor"]), f"{row['queries']:,}", f"{row['peak_mb']:.0f}"]
+
+
+def total(rows: list[Row]) -> Row | None:
+    if not rows:
+        return None
+    sums = {key: sum(row[key] for row in rows) for key in ("rules", "productions", "seconds", "floor", "queries")}
+    return sums | {"peak_mb": max(row["peak_mb"] for row in rows)}
+
+
+def distinct(rows: Iterable[Row], key: str) -> str:
+    return "; ".join(sorted({str(row[key]) for row in rows}))
+
+
+def footer(part: Part) -> str:
+    return f"\nMeasured {distinct(part.values(), 'measured')}.\n"
+
+
+def backend_note(title: str, part: Part) -> str:
+    rows = list(part.values())
+    if not (sums := total(rows)):
+        return f"- {title}: not measured.\n"
+    return (
+        f"- {title}: {len(rows)} languages, with {distinct(rows, 'interpreter')}, a cap of {distinct(rows, 'cap')} s "
+        f"for each production, and {distinct(rows, 'runs')} run(s) of each. Wall time is "
+        f"{sums['seconds'] / sums['floor']:,.1f} times the floor. Measured {distinct(rows, 'measured')}.\n"
+    )
+
+
+def languages_table(native: Part, baseline: Part) -> str:
+    rows = []
+    for name in NAMES:
+        paper = f"{time:,}" if (time := PAPER_SECONDS[name]) else "timeout"
+        rows.append([name, *run_cells(native.get(name)), *run_cells(baseline.get(name)), paper])
+    rows.append(["**All**", *run_cells(total([*native.values()])), *run_cells(total([*baseline.values()])), ""])
+    baseline_header = " | ".join(f"Baseline {title[0].lower()}{title[1:]}" for title in RUN_HEADER.split(" | "))
+    text = table(f"Language | {RUN_HEADER} | {baseline_header} | The paper's (s)", rows)
+    text += "\n" + backend_note("semlens", native) + backend_note("Baseline", baseline)
+    # Times taken with different interpreters do not compare.
+    if both := [name for name in native if baseline.get(name, {}).get("interpreter") == native[name]["interpreter"]]:
+        ratio = sum(baseline[name]["seconds"] for name in both) / sum(native[name]["seconds"] for name in both)
+        text += f"- Over the {len(both)} languages that both ran, the baseline takes {ratio:,.0f} times as long.\n"
+    return text
+
+
+def latency_table(part: Part) -> str:
+    rows = [
+        [name + (f" ({row['note']})" if "note" in row else ""), f"{row['ms']:.1f}", f"{row['worst']:.1f}"]
+        + [str(row[key]) for key in ("samples", "target")]
+        for name, row in part.items()
+    ]
+    return table("Event | Time (ms) | Slowest (ms) | Samples | Target (ms)", rows)
+
+
+def variables_table(part: Part) -> str:
+    return table(f"Variables | {RUN_HEADER}", ([name, *run_cells(row)] for name, row in part.items()))
+
+
+def scaling_table(part: Part) -> str:
+    rows = []
+    smallest: Part = {}
+    for row in part.values():
+        base = smallest.setdefault(row["command"], row)
+        size = f"{row['rules']}/{row['productions']} rules" if "rules" in row else f"{row['bytes'] / 1e6:.1f} MB"
+        cells = [f"`{row['command']}`", f"{row['copies']:,}", size, seconds(row["seconds"]), f"{row['peak_mb']:.0f}"]
+        rows.append(cells + ["" if row is base else f"{row[key] / base[key]:.1f}" for key in ("seconds", "peak_mb")])
+    return table("Command | Copies of Imp | Size | Wall (s) | Peak (MB) | Times the time | Times the memory", rows)
+
+
+def memory_table(part: Part) -> str:
+    resident = part["imp"]["resident_mb"]
+    return table(" | ".join(["Round", *resident]), [["Resident (MB)", *(f"{mb:.1f}" for mb in resident.values())]])
+
+
+TABLES = {"latency": latency_table, "variables": variables_table, "scaling": scaling_table, "memory": memory_table}
+
+
+def write(results: Results, folder: Path) -> Path:
+    native, baseline = results.parts.get("native", {}), results.parts.get("cvc5", {})
+
+    def fill(place: re.Match[str]) -> str:
+        if place[2] == "languages":
+            text = languages_table(native, baseline)
+        elif part := results.parts.get(place[2]):
+            text = TABLES[place[2]](part) + footer(part)
+        else:
+            text = "Not measured.\n"
+        return f"{place[1]}\n{text}\n{place[3]}"
+
+    (folder / "images").mkdir(parents=True, exist_ok=True)
+    (folder / "images/performance.svg").write_text(chart.draw(native, baseline))
+    page = folder / "performance.md"
+    page.write_text(PLACE.sub(fill, (ROOT / "docs/performance.md").read_text()))
+    return page
