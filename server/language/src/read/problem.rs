@@ -1,4 +1,4 @@
-use semlens_syntax::Span;
+use semlens_syntax::{ErrorKind, Span, SyntaxError};
 
 /// Something in a text that cannot be read, or that is read and not used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,5 +39,12 @@ impl Problem {
 
     pub fn is_error(&self) -> bool {
         self.code != ProblemCode::Unsupported
+    }
+}
+
+impl From<&SyntaxError> for Problem {
+    fn from(error: &SyntaxError) -> Problem {
+        let code = if error.kind == ErrorKind::Limit { ProblemCode::Limit } else { ProblemCode::Syntax };
+        Problem { code, span: error.span, message: error.message.clone(), help: error.help.clone() }
     }
 }
