@@ -1,0 +1,227 @@
+//! Everything that depends on the operating system: pipes that never block, and processes that die with us.
+//!
+//! Written for Unix. What is read from `/proc` is optional: without it, time limits go by the wall clock, and only
+//! the child's process group is ended.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{self, ExitStatus, Stdio};
+use std::time::Duration;
+
+use crate::Command;
+
+/// A killed process runs no clean-up, so a second process does it. This one leads the child's process group, reads
+/// the child's id, and waits for its pipe to close, which happens however we end. It then kills the child's
+/// descendants, which may have left the group, and the group.
+const GUARD: &str = r#"
+trap '' HUP INT QUIT TERM TSTP TTIN TTOU
+end() {
+    kill -s STOP "$1"
+    for list in /proc/"$1"/task/*/children; do
+        pids=
+        read -r pids <"$list"
+        for pid in $pids; do end "$pid"; done
+    done
+    kill -s KILL "$1"
+}
+child=
+while read -r line; do child=$line; done
+[ -z "$child" ] || end "$child"
+kill -s KILL 0
+"#;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Stream {
+    Out,
+    Err,
+}
+
+/// What a child and its descendants are doing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Activity {
+    pub processes: usize,
+    pub cpu_time: Duration,
+    /// Whether any is running or waiting for a core, rather than asleep.
+    pub runnable: bool,
+}
+
+/// A running program. Dropping it kills the program and all that it started.
+pub(crate) struct Child {
+    process: process::Child,
+    guard: Guard,
+    input: Option<File>,
+    input_is_broken: bool,
+    written: usize,
+    outputs: [Option<File>; 2],
+    scratch: Box<[u8]>,
+}
+
+struct Guard(process::Child);
+
+impl Guard {
+    fn spawn() -> io::Result<Guard> {
+        let mut shell = process::Command::new("/bin/sh");
+        shell.args(["-c", GUARD, "semlens-guard"]).env_clear().current_dir("/").process_group(0);
+        let guard = shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        guard.map(Guard).map_err(|error| io::Error::other(format!("/bin/sh: {error}")))
+    }
+
+    /// Names the child, or with `None` takes the name back before the system can reuse it.
+    fn watch(&mut self, child: Option<u32>) {
+        if let Some(pipe) = &mut self.0.stdin {
+            let line = child.map_or("\n".to_owned(), |id| format!("{id}\n"));
+            let _ = pipe.write_all(line.as_bytes());
+        }
+    }
+
+    fn fire(&mut self) {
+        // Waiting closes the pipe first.
+        let _ = self.0.wait();
+    }
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        self.fire();
+    }
+}
+
+impl Child {
+    pub fn spawn(command: &Command) -> io::Result<Child> {
+        let folder = std::path::absolute(Path::new(".").join(&command.folder))?;
+        let is_path = command.program.contains('/');
+        let program = if is_path { folder.join(&command.program) } else { PathBuf::from(&command.program) };
+        let mut guard = Guard::spawn()?;
+        let mut process = process::Command::new(program)
+            .args(&command.args)
+            .current_dir(folder)
+            .process_group(guard.0.id() as i32)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()?;
+        guard.watch(Some(process.id()));
+        Ok(Child {
+            input: process.stdin.take().map(nonblocking),
+            outputs: [process.stdout.take().map(nonblocking), process.stderr.take().map(nonblocking)],
+            input_is_broken: false,
+            written: 0,
+            scratch: vec![0; 1 << 16].into(),
+            process,
+            guard,
+        })
+    }
+
+    /// Writes as much as the pipe takes now, and says how much that was.
+    pub fn write(&mut self, bytes: &[u8]) -> usize {
+        let Some(input) = self.input.as_mut().filter(|_| !bytes.is_empty()) else { return 0 };
+        let count = input.write(bytes).unwrap_or_else(|error| {
+            self.input_is_broken = !is_transient(&error);
+            0
+        });
+        self.written += count;
+        count
+    }
+
+    pub fn close_input(&mut self) {
+        self.input = None;
+    }
+
+    /// Whether the child has taken anything from its input.
+    pub fn has_read(&self) -> bool {
+        let mut unread: libc::c_int = 0;
+        if let Some(input) = &self.input {
+            // SAFETY: the descriptor is open, and FIONREAD writes one int.
+            unsafe { libc::ioctl(input.as_raw_fd(), libc::FIONREAD, &mut unread) };
+        }
+        self.written > unread as usize
+    }
+
+    /// Appends some of what has arrived, and says how much that was.
+    pub fn read(&mut self, stream: Stream, into: &mut Vec<u8>) -> usize {
+        let output = &mut self.outputs[stream as usize];
+        match output.as_mut().map(|pipe| pipe.read(&mut self.scratch)) {
+            Some(Ok(count @ 1..)) => {
+                into.extend_from_slice(&self.scratch[..count]);
+                return count;
+            }
+            Some(Err(error)) if is_transient(&error) => {}
+            _ => *output = None,
+        }
+        0
+    }
+
+    /// Whether no `read` has met the end of this stream yet.
+    pub fn is_open(&self, stream: Stream) -> bool {
+        self.outputs[stream as usize].is_some()
+    }
+
+    /// Sleeps until there is something to read, or room to write if that is wanted, or `timeout` has passed.
+    pub fn wait_ready(&self, to_write: bool, timeout: Duration) {
+        let entry =
+            |pipe: Option<&File>, events| libc::pollfd { fd: pipe.map_or(-1, AsRawFd::as_raw_fd), events, revents: 0 };
+        let mut entries = [
+            entry(self.input.as_ref().filter(|_| to_write && !self.input_is_broken), libc::POLLOUT),
+            entry(self.outputs[0].as_ref(), libc::POLLIN),
+            entry(self.outputs[1].as_ref(), libc::POLLIN),
+        ];
+        // SAFETY: the pointer and the count describe `entries`; poll skips negative descriptors.
+        unsafe { libc::poll(entries.as_mut_ptr(), entries.len() as _, timeout.as_millis().max(1) as _) };
+    }
+
+    pub fn exit_status(&mut self) -> Option<ExitStatus> {
+        let status = self.process.try_wait().ok()??;
+        self.guard.watch(None);
+        self.guard.fire();
+        Some(status)
+    }
+
+    /// `None` where the system does not tell.
+    pub fn activity(&self) -> Option<Activity> {
+        let mut activity = Activity::default();
+        let mut pending = vec![self.process.id().to_string()];
+        while let Some(id) = pending.pop() {
+            let Ok(threads) = fs::read_dir(format!("/proc/{id}/task")) else { continue };
+            activity.processes += 1;
+            activity.cpu_time += read_stat(Path::new(&format!("/proc/{id}"))).unwrap_or_default().1;
+            for thread in threads.flatten().map(|thread| thread.path()) {
+                activity.runnable |= read_stat(&thread).unwrap_or_default().0;
+                let children = fs::read_to_string(thread.join("children")).unwrap_or_default();
+                pending.extend(children.split_whitespace().map(str::to_owned));
+            }
+        }
+        (activity.processes > 0).then_some(activity)
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        self.guard.fire();
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+/// Whether a process or thread is runnable, and the processor time of it and the children that it has waited for.
+fn read_stat(folder: &Path) -> Option<(bool, Duration)> {
+    let stat = fs::read(folder.join("stat")).ok()?;
+    let stat = String::from_utf8_lossy(&stat);
+    let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
+    let runnable = fields.next()? == "R";
+    let hundredths: u64 = fields.skip(10).take(4).filter_map(|field| field.parse::<u64>().ok()).sum();
+    Some((runnable, Duration::from_millis(hundredths * 10)))
+}
+
+fn nonblocking(pipe: impl Into<OwnedFd>) -> File {
+    let pipe = pipe.into();
+    // SAFETY: the descriptor is open, and F_SETFL takes one int.
+    unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) };
+    pipe.into()
+}
+
+fn is_transient(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
+}

@@ -1,0 +1,5 @@
+mod broken;
+mod lifetime;
+mod protocol;
+mod support;
+mod working;
