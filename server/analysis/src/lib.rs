@@ -1,8 +1,20 @@
 //! What a SemGuS file means to its user: findings, rule states, reuse and text edits.
 
+mod analysis;
 pub mod edit;
 pub mod file;
 mod finding;
+mod interpreter;
 pub mod render;
+mod session;
+mod store;
+mod watch;
 
+pub use analysis::{Analysis, rule_name};
 pub use finding::{Code, Finding, Fix, Related, Severity, TextEdit};
+pub use interpreter::Interpreter;
+pub use session::{
+    Backend, Ending, Event, Fact, Options, Probe, Results, RuleStatus, STACK_SIZE, Scope, Session, State, same_grammar,
+};
+pub use store::{Cache, Trust};
+pub use watch::{Change, Watch};
