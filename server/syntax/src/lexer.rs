@@ -1,4 +1,4 @@
-use crate::{Kind, Span, SyntaxError};
+use crate::{ErrorKind, Kind, Span, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
@@ -18,6 +18,15 @@ impl Token {
     pub fn span(self) -> Span {
         Span::new(self.start as usize, self.end as usize)
     }
+
+    /// What it adds to the depth.
+    pub fn step(self) -> isize {
+        match self.kind {
+            TokenKind::Open => 1,
+            TokenKind::Close => -1,
+            TokenKind::Atom(_) => 0,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -25,8 +34,8 @@ pub(crate) struct Lexed {
     pub tokens: Vec<Token>,
     pub comments: Vec<Span>,
     pub errors: Vec<SyntaxError>,
-    /// Where a string or quoted symbol that was never closed was cut off.
-    pub cut: Option<usize>,
+    /// Whether a string or quoted symbol is never closed.
+    is_cut: bool,
 }
 
 const BOM: &str = "\u{feff}";
@@ -40,7 +49,7 @@ pub fn is_simple_symbol(name: &str) -> bool {
 /// again with strings held to one line finds the quote at fault.
 pub(crate) fn lex(text: &str) -> Lexed {
     let lexed = lex_with(text, true);
-    if lexed.cut.is_some() { lex_with(text, false) } else { lexed }
+    if lexed.is_cut { lex_with(text, false) } else { lexed }
 }
 
 fn lex_with(text: &str, multiline: bool) -> Lexed {
@@ -62,7 +71,7 @@ fn lex_with(text: &str, multiline: bool) -> Lexed {
             b'#' if bytes.get(at) == Some(&b'|') => {
                 at = text[at + 1..].find("|#").map(|length| at + length + 3).unwrap_or_else(|| {
                     let error = SyntaxError::new(Span::new(start, start + 2), "this comment is never closed");
-                    lexed.errors.push(error.help("end it with `|#`"));
+                    lexed.errors.push(error.help("end it with `|#`").kind(ErrorKind::Unbalanced));
                     text.len()
                 });
                 lexed.comments.push(Span::new(start, at));
@@ -77,8 +86,10 @@ fn lex_with(text: &str, multiline: bool) -> Lexed {
                     at = end;
                     let what = if byte == b'"' { "string" } else { "quoted symbol" };
                     let error = SyntaxError::new(Span::new(start, at), format!("this {what} is never closed"));
-                    lexed.errors.push(error.help(format!("end it with `{}`", byte as char)));
-                    lexed.cut.get_or_insert(at);
+                    lexed
+                        .errors
+                        .push(error.help(format!("end it with `{}`", byte as char)).kind(ErrorKind::Unbalanced));
+                    lexed.is_cut = true;
                     TokenKind::Atom(Kind::Invalid)
                 }
             },

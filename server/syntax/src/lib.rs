@@ -9,6 +9,6 @@ mod tree;
 
 pub use lexer::is_simple_symbol;
 pub use lines::LineIndex;
-pub use parser::{ErrorKind, MAX_BYTES, MAX_DEPTH, SyntaxError, parse};
+pub use parser::{ErrorKind, MAX_BYTES, MAX_DEPTH, SyntaxError, parse, parse_judged};
 pub use span::Span;
 pub use tree::{Children, Kind, Sexp, Tree};

@@ -1,5 +1,5 @@
 use crate::lexer::{Token, TokenKind, lex};
-use crate::recovery::balance;
+use crate::recovery::{find_damage, repair};
 use crate::tree::Node;
 use crate::{Kind, LineIndex, Span, Tree};
 
@@ -9,11 +9,14 @@ pub const MAX_BYTES: usize = 64 << 20;
 /// The deepest nesting of lists that is read. Code that recurses on a tree relies on it.
 pub const MAX_DEPTH: usize = 256;
 
+/// The tokens that may be read in all to choose between repairs, which bounds the time that a keystroke takes.
+const JUDGED_TOKENS: usize = 150_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
     /// A token that cannot be read.
     Token,
-    /// A parenthesis is missing or extra. The tree holds a guess at what was meant.
+    /// A parenthesis or quote is missing or extra. The tree holds a guess at what was meant.
     Unbalanced,
     /// The text is past a limit, and the tree is empty.
     Limit,
@@ -43,6 +46,12 @@ impl SyntaxError {
 
 /// Reads any text. What is not well formed is in `Tree::errors`.
 pub fn parse(text: &str) -> Tree {
+    parse_judged(text, |_| 0)
+}
+
+/// Like `parse`, but where parentheses do not balance it tries the likely repairs, and takes the first of those in
+/// which `faults` counts the fewest.
+pub fn parse_judged(text: &str, mut faults: impl FnMut(&Tree) -> usize) -> Tree {
     let mut tree =
         Tree { text: text.into(), nodes: vec![], comments: vec![], errors: vec![], lines: LineIndex::new(text) };
     if text.len() > MAX_BYTES {
@@ -51,17 +60,38 @@ pub fn parse(text: &str) -> Tree {
         return tree;
     }
     let mut lexed = lex(text);
-    balance(text, &tree.lines, &mut lexed);
-    tree.comments = lexed.comments;
-    match build(&lexed.tokens) {
-        Ok(nodes) => (tree.nodes, tree.errors) = (nodes, lexed.errors),
-        Err(error) => tree.errors.push(error),
+    tree.comments = std::mem::take(&mut lexed.comments);
+    let damage = find_damage(&tree, &lexed);
+    let Some(first) = damage.first() else {
+        fill(&mut tree, &lexed.tokens, lexed.errors);
+        return tree;
+    };
+    let choose = |tree: &mut Tree, choice| {
+        let (tokens, errors) = repair(tree, &lexed.tokens, &damage, choice);
+        fill(tree, &tokens, [&lexed.errors[..], &errors].concat());
+    };
+    let choices = first.choices().min(JUDGED_TOKENS / lexed.tokens.len().max(text.len() / 16));
+    let mut best = (usize::MAX, 0);
+    for choice in (0..choices).filter(|_| choices > 1) {
+        choose(&mut tree, choice);
+        best = best.min((faults(&tree), choice));
+        if best.0 == 0 {
+            return tree;
+        }
     }
-    tree.errors.sort_by_key(|error| error.span);
+    choose(&mut tree, best.1);
     tree
 }
 
-/// The tokens are balanced. A closing parenthesis that recovery supplied has no width.
+fn fill(tree: &mut Tree, tokens: &[Token], errors: Vec<SyntaxError>) {
+    (tree.nodes, tree.errors) = match build(tokens) {
+        Ok(nodes) => (nodes, errors),
+        Err(error) => (vec![], vec![error]),
+    };
+    tree.errors.sort_by_key(|error| error.span);
+}
+
+/// The tokens are balanced. A parenthesis that recovery supplied has no width.
 fn build(tokens: &[Token]) -> Result<Vec<Node>, SyntaxError> {
     let mut nodes: Vec<Node> = Vec::with_capacity(tokens.len());
     let mut open = Vec::new();
@@ -71,7 +101,7 @@ fn build(tokens: &[Token]) -> Result<Vec<Node>, SyntaxError> {
             TokenKind::Close => {
                 if let Some(list) = open.pop() {
                     let list: &mut Node = &mut nodes[list];
-                    (list.end, list.next, list.closed) = (token.end, next, token.start < token.end);
+                    (list.end, list.next, list.closed) = (token.end, next, list.closed && token.start < token.end);
                 }
                 continue;
             }
@@ -85,7 +115,7 @@ fn build(tokens: &[Token]) -> Result<Vec<Node>, SyntaxError> {
             }
             TokenKind::Atom(kind) => kind,
         };
-        nodes.push(Node { kind, closed: true, start: token.start, end: token.end, next: next + 1 });
+        nodes.push(Node { kind, closed: token.start < token.end, start: token.start, end: token.end, next: next + 1 });
     }
     Ok(nodes)
 }

@@ -73,8 +73,10 @@ impl Tree {
 
     /// The form that has exactly this span.
     pub fn find(&self, span: Span) -> Option<Sexp<'_>> {
-        let index = self.nodes.binary_search_by_key(&span.start, |node| node.start as usize).ok()?;
-        Some(Sexp { tree: self, index: index as u32 }).filter(|form| form.span() == span)
+        // A list that lacks its opening parenthesis starts where its first item does.
+        let first = self.nodes.partition_point(|node| (node.start as usize) < span.start);
+        let forms = (first as u32..self.nodes.len() as u32).map(|index| Sexp { tree: self, index });
+        forms.take_while(|form| form.span().start == span.start).find(|form| form.span() == span)
     }
 
     /// The forms around a cursor, outermost first. The cursor is in an atom that it touches, and in a list that it
@@ -110,7 +112,7 @@ impl<'a> Sexp<'a> {
         self.kind() == Kind::List
     }
 
-    /// False for a list whose closing parenthesis is missing.
+    /// False for a list that lacks one of its parentheses.
     pub fn is_closed(self) -> bool {
         self.node().closed
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use semlens_syntax::{ErrorKind, Sexp, Span, Tree};
 
+use super::info::Info;
 use super::reader::{Reader, brief, nearest, opening};
 use super::{Obstacle, Problem, ProblemCode, Source};
 
@@ -43,32 +44,9 @@ fn is_ignored(command: &str) -> bool {
 
 /// Reads any text. What is not well formed is in `Source::problems`, and the rest is still read.
 pub fn read(text: &str) -> Source {
-    let tree = semlens_syntax::parse(text);
-    let mut reader = Reader::new(&tree);
-    let commands = |names: &'static [&str]| {
-        tree.roots().filter(move |command| command.head().is_some_and(|head| names.contains(&head)))
-    };
-
-    tree.roots().for_each(|command| reader.check_command(command));
-    let sorts = reader.declare_sorts();
-    sorts.iter().for_each(|sort| reader.declare_constructors(sort));
-    let mut definitions = Vec::new();
-    for command in tree.roots() {
-        match command.head() {
-            Some("define-funs-rec" | "define-fun-rec") => definitions.extend(reader.declare_recursive(command)),
-            Some("declare-const" | "declare-var" | "declare-intrinsic-const") => reader.declare_constant(command),
-            Some("declare-fun" | "declare-intrinsic-fun") => reader.declare_function(command),
-            _ => {}
-        }
-    }
-    let grammars: Vec<_> = commands(&["synth-fun"]).filter_map(|command| reader.declare_synth_fun(command)).collect();
-    commands(&["define-fun", "define-const"]).for_each(|command| reader.define_function(command));
-    grammars.iter().for_each(|(signature, grammar)| reader.check_grammar(signature, grammar));
-    commands(&["constraint", "assert", "assume"]).for_each(|command| reader.check_constraint(command));
-    reader.infer_modes(&definitions);
-    definitions.iter().for_each(|definition| reader.read_body(definition));
-    let info = reader.read_info(&definitions);
-
+    let faults = |tree: &Tree| read_commands(tree).0.problems.iter().filter(|problem| problem.is_error()).count();
+    let tree = semlens_syntax::parse_judged(text, faults);
+    let (reader, info) = read_commands(&tree);
     let Reader { mut language, mut problems, mut symbols, term_types, mut relations, mut calls, constants, .. } =
         reader;
     if let Some(note) = foreign(&tree, info.interpreter.is_some()) {
@@ -100,6 +78,34 @@ pub fn read(text: &str) -> Source {
         symbols,
         tree,
     }
+}
+
+fn read_commands(tree: &Tree) -> (Reader<'_>, Info) {
+    let mut reader = Reader::new(tree);
+    let commands = |names: &'static [&str]| {
+        tree.roots().filter(move |command| command.head().is_some_and(|head| names.contains(&head)))
+    };
+
+    tree.roots().for_each(|command| reader.check_command(command));
+    let sorts = reader.declare_sorts();
+    sorts.iter().for_each(|sort| reader.declare_constructors(sort));
+    let mut definitions = Vec::new();
+    for command in tree.roots() {
+        match command.head() {
+            Some("define-funs-rec" | "define-fun-rec") => definitions.extend(reader.declare_recursive(command)),
+            Some("declare-const" | "declare-var" | "declare-intrinsic-const") => reader.declare_constant(command),
+            Some("declare-fun" | "declare-intrinsic-fun") => reader.declare_function(command),
+            _ => {}
+        }
+    }
+    let grammars: Vec<_> = commands(&["synth-fun"]).filter_map(|command| reader.declare_synth_fun(command)).collect();
+    commands(&["define-fun", "define-const"]).for_each(|command| reader.define_function(command));
+    grammars.iter().for_each(|(signature, grammar)| reader.check_grammar(signature, grammar));
+    commands(&["constraint", "assert", "assume"]).for_each(|command| reader.check_constraint(command));
+    reader.infer_modes(&definitions);
+    definitions.iter().for_each(|definition| reader.read_body(definition));
+    let info = reader.read_info(&definitions);
+    (reader, info)
 }
 
 /// For a file that is not SemGuS, the one note that it gets, if any.

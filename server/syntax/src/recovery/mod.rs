@@ -1,0 +1,82 @@
+//! Makes the parentheses of a text balance, with one repair and one error for each command in which they do not.
+
+mod layout;
+mod repair;
+
+use std::ops::Range;
+
+use crate::lexer::{Lexed, Token, TokenKind};
+use crate::{ErrorKind, SyntaxError, Tree};
+use repair::Repair;
+
+/// A command whose parentheses do not balance.
+pub(crate) struct Damage {
+    tokens: Range<usize>,
+    /// The likeliest first. There is at least one.
+    repairs: Vec<Repair>,
+    /// Whether a string or comment that was never closed is the cause, and has an error already.
+    is_explained: bool,
+}
+
+impl Damage {
+    pub fn choices(&self) -> usize {
+        self.repairs.len()
+    }
+}
+
+pub(crate) fn find_damage(tree: &Tree, lexed: &Lexed) -> Vec<Damage> {
+    let tokens = &lexed.tokens[..];
+    if is_balanced(tokens) {
+        return vec![];
+    }
+    let mut starts = vec![0];
+    starts.extend((1..tokens.len()).filter(|&at| starts_command(tree, tokens, at)));
+    starts.push(tokens.len());
+    let cuts = lexed.errors.iter().filter(|error| error.kind == ErrorKind::Unbalanced);
+    let cuts: Vec<usize> = cuts.map(|error| tokens.partition_point(|token| token.span() <= error.span)).collect();
+    let commands = starts.windows(2).map(|pair| pair[0]..pair[1]);
+    let damage = |command: Range<usize>| Damage {
+        repairs: layout::rank(tree, &tokens[command.clone()]),
+        is_explained: cuts
+            .get(cuts.partition_point(|&cut| cut <= command.start))
+            .is_some_and(|&cut| cut <= command.end),
+        tokens: command,
+    };
+    commands.filter(|command| !is_balanced(&tokens[command.clone()])).map(damage).collect()
+}
+
+/// The tokens with every command repaired: the first by the repair at place `choice`, the others by their likeliest.
+pub(crate) fn repair(tree: &Tree, tokens: &[Token], all: &[Damage], choice: usize) -> (Vec<Token>, Vec<SyntaxError>) {
+    let (mut repaired, mut errors) = (Vec::with_capacity(tokens.len() + 1), Vec::new());
+    let mut done = 0;
+    for (place, damage) in all.iter().enumerate() {
+        let (command, repair) = (&tokens[damage.tokens.clone()], damage.repairs[if place == 0 { choice } else { 0 }]);
+        repaired.extend(&tokens[done..damage.tokens.start]);
+        repair.apply(command, &mut repaired);
+        errors.extend((!damage.is_explained).then(|| repair.error(command, tree.lines())));
+        done = damage.tokens.end;
+    }
+    repaired.extend(&tokens[done..]);
+    (repaired, errors)
+}
+
+fn is_balanced(tokens: &[Token]) -> bool {
+    tokens.iter().try_fold(0usize, |depth, token| depth.checked_add_signed(token.step())) == Some(0)
+}
+
+/// Whether a line starts here with something that can only be a command.
+fn starts_command(tree: &Tree, tokens: &[Token], at: usize) -> bool {
+    let [open, head, ..] = tokens[at..] else { return false };
+    let head = tree.slice(head.span());
+    let is_command = ["declare-", "define-", "check-s"].iter().any(|family| head.starts_with(family))
+        || matches!(head, "assert" | "constraint" | "set-info" | "set-logic" | "set-option" | "synth-fun");
+    open.kind == TokenKind::Open && is_command && starts_line(tree, tokens, at)
+}
+
+/// Whether no other of these tokens is before this one on its line. The end of the tokens counts as a new line.
+fn starts_line(tree: &Tree, tokens: &[Token], at: usize) -> bool {
+    match (at.checked_sub(1), tokens.get(at)) {
+        (Some(before), Some(token)) => tree.text[tokens[before].span().end..token.span().start].contains(['\n', '\r']),
+        _ => true,
+    }
+}
