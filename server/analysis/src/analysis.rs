@@ -5,7 +5,7 @@ use std::sync::Arc;
 use semlens_language::read::{Problem, ProblemCode, RuleState};
 use semlens_language::{Language, RuleId, Source, Span};
 
-use crate::{Code, Finding};
+use crate::{Code, Finding, lint};
 
 /// One version of a file, read and checked.
 #[derive(Debug)]
@@ -21,6 +21,7 @@ impl Analysis {
         let mut analysis = Analysis { source, findings };
         let missing: Vec<Finding> = analysis.missing_rules().map(|id| analysis.missing_rule(id)).collect();
         analysis.findings.extend(missing);
+        analysis.findings.extend(lint::check(&analysis.source));
         analysis.findings.sort_by_key(|finding| (finding.span, finding.code));
         analysis
     }

@@ -5,8 +5,10 @@ pub mod edit;
 pub mod file;
 mod finding;
 mod interpreter;
+mod lint;
 pub mod render;
 mod session;
+mod smt;
 mod store;
 mod watch;
 
@@ -16,5 +18,6 @@ pub use interpreter::Interpreter;
 pub use session::{
     Backend, Ending, Event, Fact, Options, Probe, Results, RuleStatus, STACK_SIZE, Scope, Session, State, same_grammar,
 };
+pub use smt::horn;
 pub use store::{Cache, Trust};
 pub use watch::{Change, Watch};

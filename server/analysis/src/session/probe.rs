@@ -6,7 +6,7 @@ use semlens_language::{Rule, RuleId};
 use semlens_oracle::{Oracle, Stop};
 use semlens_synth::Learner;
 
-use crate::{Analysis, Finding};
+use crate::{Analysis, Finding, lint};
 
 /// What a check of the whole semantics has to work with, once a run has settled the rules.
 pub struct Probe<'a> {
@@ -26,7 +26,7 @@ pub struct Probe<'a> {
 
 impl Probe<'_> {
     pub(super) fn run(&self) -> Vec<Arc<dyn Fact>> {
-        Vec::new()
+        lint::probe(self)
     }
 }
 

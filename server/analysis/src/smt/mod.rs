@@ -1,0 +1,16 @@
+//! Questions about rules as SMT problems, and the two ways to answer them: trying values, and a solver process.
+
+mod declarations;
+pub mod horn;
+mod logic;
+mod problem;
+mod scene;
+mod solver;
+mod values;
+
+pub(crate) use horn::Atom;
+pub(crate) use logic::{all, equal, not};
+pub(crate) use problem::{Decider, Outcome};
+pub(crate) use scene::{Applied, Scene};
+pub(crate) use solver::{Reach, Solver};
+pub(crate) use values::Values;

@@ -1,0 +1,131 @@
+//! What `check` says of a faulty semantics, and that it says nothing of a right one.
+
+use serde_json::Value;
+
+use crate::support::{Project, assert_contains};
+
+/// A language of integers with one input, whose interpreter is the given Python `case`s of `run(term, x)`.
+fn project(productions: &str, rules: &str, cases: &[&str]) -> Project {
+    let project = Project::calc();
+    let grammar = format!(
+        "(set-info :interpreter (\"python3\" \"calc.py\"))
+(declare-term-types ((E 0)) ((($x) ($lit Int) ($+ E E) {productions})))
+(define-funs-rec ((E.Sem ((t E) (x Int) (r Int)) Bool))
+  ((! (match t (
+    ($x (= r x))
+    (($lit n) (= r n))
+    (($+ t1 t2) (exists ((a Int) (b Int)) (and (E.Sem t1 x a) (E.Sem t2 x b) (= r (+ a b)))))
+    {rules}))
+    :input (x) :output (r))))\n"
+    );
+    let cases: String = cases.iter().map(|case| format!("        case {case}\n")).collect();
+    let interpreter = format!(
+        "import itertools, zlib
+from protocol import Undefined, serve
+requests = itertools.count()
+def fail():
+    raise Undefined('division by zero')
+def run(term, x):
+    match term:
+        case ['$x']: return x
+        case ['$lit', n]: return n
+        case ['$+', a, b]: return run(a, x) + run(b, x)
+{cases}serve({{'E.Sem': lambda term, inputs: {{'r': run(term, inputs['x'])}}}})\n"
+    );
+    project.write("calc.sem", grammar);
+    project.write("calc.py", interpreter);
+    project
+}
+
+/// The message of the one error or warning, which must have this code and production.
+#[track_caller]
+fn only_problem(project: &Project, options: &[&str], code: &str, production: &str) -> String {
+    let problems = project.run(&[&["check", "calc.sem", "--format", "json"], options].concat()).expect_status(1).problems();
+    let [problem] = problems.as_slice() else { panic!("{problems:#?}") };
+    assert_eq!([&problem["code"], &problem["production"]], [code, production], "{problem:#}");
+    problem["message"].as_str().unwrap().into()
+}
+
+const DIVIDE: &str = "['$/', a, b]: n, d = run(a, x), run(b, x); return n // d if d > 0 else -(n // -d) if d else";
+
+fn binary(name: &str, result: &str) -> String {
+    format!("(({name} t1 t2) (exists ((a Int) (b Int)) (and (E.Sem t1 x a) (E.Sem t2 x b) (= r {result}))))")
+}
+
+#[test]
+fn a_wrong_operator_is_blamed_on_its_production_alone() {
+    let project = project("($- E E)", &binary("$-", "(+ a b)"), &["['$-', a, b]: return run(a, x) - run(b, x)"]);
+    let message = only_problem(&project, &[], "mismatch", "$-");
+    assert_contains(&message, "($- $x $x) with x = 1: the rule gives r = 2, the interpreter gives r = 0");
+    assert_contains(&message, "the interpreter behaves as r = a - b");
+}
+
+#[test]
+fn a_conditional_that_runs_both_branches_is_a_mismatch() {
+    let eager = "(($if t1 t2 t3) (exists ((c Int) (a Int) (b Int))
+        (and (E.Sem t1 x c) (E.Sem t2 x a) (E.Sem t3 x b) (= r (ite (= c 0) b a)))))";
+    let cases = [&format!("{DIVIDE} fail()"), "['$if', c, a, b]: return run(a if run(c, x) else b, x)"];
+    let project = project("($/ E E) ($if E E E)", &(binary("$/", "(div a b)") + eager), &cases);
+    let message = only_problem(&project, &[], "mismatch", "$if");
+    assert_contains(&message, "the rule gives no result");
+    assert_contains(&message, "the interpreter gives r = ");
+}
+
+#[test]
+fn a_result_where_the_interpreter_has_none_is_a_mismatch() {
+    let project = project("($/ E E)", &binary("$/", "(ite (= b 0) 0 (div a b))"), &[&format!("{DIVIDE} fail()")]);
+    let message = only_problem(&project, &[], "mismatch", "$/");
+    assert_contains(&message, "the rule gives r = 0, the interpreter gives no result (division by zero)");
+}
+
+#[test]
+fn a_parent_that_looks_at_its_childs_syntax_shows_hidden_state() {
+    let project = project("($size E)", "", &["['$size', a]: return str(a).count('$')"]);
+    let message = only_problem(&project, &[], "hidden-state", "$size");
+    assert_contains(&message, "behave alike");
+    assert_eq!(message.matches("($size ").count(), 2, "{message}");
+}
+
+#[test]
+fn two_answers_to_one_request_are_shown() {
+    let project = project("($tick)", "", &["['$tick']: return next(requests)"]);
+    let message = only_problem(&project, &[], "nondeterministic", "$tick");
+    assert_contains(&message, "$tick with x = ");
+    assert_contains(&message, ", then r = ");
+}
+
+#[test]
+fn a_rule_that_is_out_of_reach_is_shown_as_far_as_it_got() {
+    let project = Project::calc();
+    project.write(
+        "calc.sem",
+        "(set-info :interpreter (\"python3\" \"calc.py\"))
+         (declare-term-types ((E 0)) ((($hash))))
+         (define-funs-rec ((E.Sem ((t E) (x Int) (next Int) (sum Int)) Bool))
+           ((! (match t ()) :input (x) :output (next sum))))",
+    );
+    project.write(
+        "calc.py",
+        "import zlib\nfrom protocol import serve\n\
+         serve({'E.Sem': lambda _, inputs: {'next': inputs['x'] + 1, 'sum': zlib.crc32(str(inputs['x']).encode())}})",
+    );
+    let message = only_problem(&project, &["--timeout", "4"], "unsolved", "$hash");
+    for part in ["next = x + 1", "no expression was found for sum", "$hash with x = ", "define-fun"] {
+        assert_contains(&message, part);
+    }
+}
+
+#[test]
+fn the_diagonal_is_found_from_the_interpreter_alone() {
+    let project = Project::example("regex");
+    for (solver, evidence) in [("", "proved by induction over the learned rules"), ("none", "held on ")] {
+        let mut command = project.command(&["check", "regex.sem", "--format", "json"]);
+        let ran = crate::support::Ran::from(command.env("SEMLENS_SOLVER", solver).output().unwrap()).expect_status(1);
+        let problems = ran.problems();
+        let [problem] = problems.as_slice() else { panic!("{problems:#?}") };
+        let claim = format!("X_0_0, X_1_1 and X_2_2 of R.Sem are equal for every term ({evidence}");
+        assert_contains(problem["message"].as_str().unwrap(), &claim);
+        let is_concat = |found: &Value| found["code"] == "ambiguous-rule" && found["production"] == "$concat";
+        assert!(ran.json()["diagnostics"].as_array().unwrap().iter().any(is_concat), "{}", ran.stdout);
+    }
+}

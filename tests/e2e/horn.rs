@@ -1,0 +1,46 @@
+//! `export --to horn`, with questions put to the real z3.
+
+use std::process::Command;
+
+use crate::support::{Project, assert_contains};
+
+/// What z3 says of the clauses with a query after them. `unsat` means that the query's body can be reached.
+fn z3(project: &Project, clauses: &str, query: &str) -> String {
+    project.write("query.smt2", format!("{clauses}\n{query}\n(check-sat)\n"));
+    let output = Command::new("z3").arg("-T:60").arg(project.path("query.smt2")).output().expect("z3 is installed");
+    String::from_utf8(output.stdout).unwrap().trim().into()
+}
+
+#[test]
+fn z3_answers_reachability_queries_about_imp() {
+    let project = Project::example("imp");
+    let clauses = project.run(&["export", "imp.sem", "--to", "horn"]).expect_status(0).stdout;
+    let reaches = |program: &str, condition: &str| {
+        let body = format!("(and (S.Sem {program} x y x2 y2) {condition})");
+        z3(&project, &clauses, &format!("(assert (forall ((x Int) (y Int) (x2 Int) (y2 Int)) (=> {body} false)))"))
+    };
+    let count_up = "($while ($< $x $y) $inc_x)";
+    assert_eq!(reaches(count_up, "(= x 0) (= y 3) (= x2 3)"), "unsat");
+    assert_eq!(reaches(count_up, "(< x2 y2)"), "sat");
+    assert_eq!(reaches("($seq $inc_x $dec_y)", "(not (= (+ x y) (+ x2 y2)))"), "sat");
+}
+
+#[test]
+fn shared_constructors_and_unspecified_results_keep_their_meaning() {
+    let project = Project::new();
+    project.write(
+        "div.sem",
+        "(declare-term-types ((A 0) (B 0)) ((($x) ($ten_by B)) (($x))))
+         (define-funs-rec ((A.Sem ((t A) (x Int) (r Int)) Bool) (B.Sem ((t B) (r Int) (x Int)) Bool))
+           ((! (match t (($x (= r x)) (($ten_by u) (exists ((a Int)) (and (B.Sem u a x) (= r (div 10 a)))))))
+               :input (x) :output (r))
+            (! (match t (($x (= r 0)))) :input (x) :output (r))))",
+    );
+    let clauses = project.run(&["export", "div.sem", "--to", "horn"]).expect_status(0).stdout;
+    assert_contains(&clauses, "(not (= a 0))");
+    assert_contains(&clauses, "(declare-fun B.Sem (B Int Int) Bool)");
+    project.replace("div.sem", "(div 10 a)", "(div a 10)");
+    let clauses = project.run(&["export", "div.sem", "--to", "horn"]).expect_status(0).stdout;
+    assert_eq!(z3(&project, &clauses, "(assert (=> (A.Sem ($ten_by B.$x) 5 0) false))"), "unsat");
+    assert_eq!(z3(&project, &clauses, "(assert (=> (A.Sem ($ten_by B.$x) 5 1) false))"), "sat");
+}
