@@ -2,6 +2,8 @@
 
 mod accept;
 mod style;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

@@ -1,6 +1,8 @@
 //! The one place where SemGuS files are read and written.
 
 mod encoding;
+#[cfg(test)]
+mod tests;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};

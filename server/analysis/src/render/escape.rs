@@ -1,12 +1,15 @@
 //! Keeps other people's text from acting as markup or as commands to a terminal.
 
+/// Whether a character can command a terminal, or reorder the text around it.
+pub fn acts(c: char) -> bool {
+    c.is_control() && c != '\n' && c != '\t' || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// The text with each control character spelled out, as `\u{1b}`. Line feeds and tabs stay.
 pub fn plain(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.replace("\r\n", "\n").chars() {
-        // The second kind reorders the text around it.
-        let acts = c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if acts && c != '\n' && c != '\t' { safe.extend(c.escape_unicode()) } else { safe.push(c) }
+        if acts(c) { safe.extend(c.escape_unicode()) } else { safe.push(c) }
     }
     safe
 }
@@ -46,7 +49,8 @@ pub fn shorten(text: &str, limit: usize) -> String {
     kept + "…"
 }
 
-pub(super) fn one_line(text: &str) -> String {
+/// Like [`plain`], with a space for each line feed and tab.
+pub fn one_line(text: &str) -> String {
     plain(text).replace(['\n', '\t'], " ")
 }
 

@@ -112,9 +112,9 @@ impl<'a> Tracer<'a> {
     /// Adds the definitions of the clause's shared subexpressions to `shared`.
     fn trace(mut self, clause: &Clause, shared: &mut Vec<String>) -> Vec<Action> {
         let mut actions = Vec::new();
-        for step in &clause.steps {
+        for (place, step) in clause.steps.iter().enumerate() {
             match step {
-                Step::Run(run) => actions.extend(self.run(run).map(Action::Do)),
+                Step::Run(run) => actions.extend(self.run(clause, place, run).map(Action::Do)),
                 Step::Guard(test) => {
                     let negation = match test {
                         Expr::App(Op::Not, args) if args.len() == 1 => args[0].clone(),
@@ -138,30 +138,53 @@ impl<'a> Tracer<'a> {
         actions
     }
 
-    /// `None` for a run that goes without saying: a child's, on the latest state, that changes none of it.
-    fn run(&mut self, run: &Run) -> Option<String> {
+    /// Whether the result of a run is used before any of the steps after it changes the state.
+    fn is_used_at_once(&self, run: &Run, after: &[Step]) -> bool {
+        let is_result = |var: &Var| matches!(var, Var::Local(local) if run.outputs.contains(local));
+        let uses = |expr: &Expr| expr.vars().iter().any(is_result);
+        let verdict = after.iter().find_map(|step| match step {
+            Step::Guard(expr) | Step::Bind(_, expr) => uses(expr).then_some(true),
+            Step::Run(later) if later.inputs.iter().any(uses) => Some(true),
+            Step::Run(later) => {
+                let callee = self.language.relation(later.relation);
+                (0..later.outputs.len()).any(|output| callee.input_updated_by(output).is_some()).then_some(false)
+            }
+        });
+        verdict.unwrap_or(true)
+    }
+
+    /// `None` for a run that goes without saying: a child's first, on the latest state, that changes none of it.
+    fn run(&mut self, clause: &Clause, place: usize, run: &Run) -> Option<String> {
         let callee = self.language.relation(run.relation);
         let slots: Vec<Option<usize>> = (0..callee.inputs.len()).map(|input| self.slot(callee, input)).collect();
         let given = callee.input_params().zip(&run.inputs).zip(&slots);
         let odd = given.filter(|((_, value), slot)| !self.is_latest(**slot, value));
         let odd: Vec<String> =
             odd.map(|((param, value), _)| format!("{}: {}", Symbol(&param.name), self.show(value))).collect();
-        let mut changes_state = false;
+        let mut results = Vec::new();
         for (output, &local) in run.outputs.iter().enumerate() {
-            if let Some(slot) = callee.input_updated_by(output).and_then(|input| slots[input]) {
-                self.state[slot] = Var::Local(local);
-                changes_state = true;
+            match callee.input_updated_by(output).and_then(|input| slots[input]) {
+                Some(slot) => self.state[slot] = Var::Local(local),
+                None => results.push(self.show(&Expr::Var(Var::Local(local)))),
             }
         }
+        let changes_state = results.len() < run.outputs.len();
+        let is_first = !clause.steps[..place].iter().any(|step| matches!(step, Step::Run(it) if it.term == run.term));
+        // The names of such a run's results tell which child they are from.
+        let is_plain = is_first && odd.is_empty() && matches!(run.term, Expr::Var(Var::Child(_)));
+        if is_plain && !changes_state && self.is_used_at_once(run, &clause.steps[place + 1..]) {
+            return None;
+        }
         let term = match run.term {
-            Expr::Var(Var::Child(_)) if odd.is_empty() && !changes_state => return None,
             Expr::Var(Var::Subject) if callee.name == self.relation.name => "repeat".into(),
             _ => self.show(&run.term),
         };
         let call = if odd.is_empty() { term } else { format!("{term}({})", odd.join(", ")) };
-        Some(match run.outputs.as_slice() {
-            [local] if !changes_state => format!("{} = {call}", self.show(&Expr::Var(Var::Local(*local)))),
-            _ => call,
+        Some(match results.as_slice() {
+            [] => call,
+            _ if is_plain && changes_state => call,
+            [first, _, _, .., last] => format!("{first}, …, {last} = {call}"),
+            _ => format!("{} = {call}", results.join(", ")),
         })
     }
 

@@ -7,8 +7,10 @@ mod escape;
 mod hint;
 mod inference;
 mod run;
+#[cfg(test)]
+mod tests;
 
-pub use escape::{code_block, code_span, markdown, plain, shorten};
+pub use escape::{acts, code_block, code_span, markdown, one_line, plain, shorten};
 pub use hint::{HINT_WIDTH, hint};
 pub use inference::{Inference, inference, inference_text};
 pub use run::{answer, counterexample, disagreement, query};

@@ -3,7 +3,7 @@
 use super::layout::{Sexp, Shape};
 use super::smt::{Smt, conjunction};
 use super::{Layout, Names};
-use crate::{Clause, Expr, Language, Relation, Rule, RuleId, Run, Sort, Step, Value, Var};
+use crate::{Clause, Expr, Language, Name, Relation, Rule, RuleId, Run, Sort, Step, Value, Var};
 
 /// `(PATTERN CLAUSE...)`, in the forms that the reference SemGuS parser reads. It has no final line end.
 pub fn case(language: &Language, id: RuleId, rule: &Rule, layout: &Layout) -> String {
@@ -16,7 +16,8 @@ pub(super) fn case_tree(language: &Language, id: RuleId, rule: &Rule) -> Sexp {
     let variables = names.children().iter().map(|name| Sexp::symbol(name));
     let mut items = vec![Sexp::call(Sexp::symbol(&language.production(id).name), variables)];
     for (place, clause) in rule.clauses.iter().enumerate() {
-        items.push(Printer { language, names: &names, place }.clause(relation, clause));
+        let passed_on = passed_on(relation, clause);
+        items.push(Printer { language, names: &names, place, passed_on }.clause(relation, clause));
     }
     if rule.clauses.is_empty() {
         items.push(no_result(relation));
@@ -47,10 +48,38 @@ fn equation(name: &str, value: Sexp) -> Sexp {
     Sexp::call(Sexp::atom("="), [Sexp::symbol(name), value])
 }
 
+/// For each local, the output that it is, if a run gives it and nothing else uses it. The premise then names the output.
+fn passed_on(relation: &Relation, clause: &Clause) -> Vec<Option<Name>> {
+    let mut uses = vec![0; clause.locals.len()];
+    let mut count = |expr: &Expr| {
+        expr.walk(&mut |part| {
+            if let Expr::Var(Var::Local(local)) = part {
+                uses[*local] += 1;
+            }
+        })
+    };
+    clause.outputs.iter().for_each(&mut count);
+    for step in &clause.steps {
+        match step {
+            Step::Run(run) => run.inputs.iter().chain([&run.term]).for_each(&mut count),
+            Step::Guard(test) => count(test),
+            Step::Bind(local, value) => [&Expr::Var(Var::Local(*local)), value].into_iter().for_each(&mut count),
+        }
+    }
+    let mut outputs = vec![None; uses.len()];
+    for (output, value) in relation.output_params().zip(&clause.outputs) {
+        if let Expr::Var(Var::Local(local)) = *value {
+            outputs[local] = (uses[local] == 1).then(|| output.name.clone());
+        }
+    }
+    outputs
+}
+
 struct Printer<'a> {
     language: &'a Language,
     names: &'a Names,
     place: usize,
+    passed_on: Vec<Option<Name>>,
 }
 
 impl Printer<'_> {
@@ -62,7 +91,7 @@ impl Printer<'_> {
         for step in &clause.steps {
             parts.push(match step {
                 Step::Run(run) => {
-                    run.outputs.iter().for_each(|&local| bound[local] = true);
+                    run.outputs.iter().for_each(|&local| bound[local] = self.passed_on[local].is_none());
                     self.premise(run)
                 }
                 Step::Guard(test) => self.expr(test, &Sort::Bool),
@@ -74,7 +103,9 @@ impl Printer<'_> {
             });
         }
         for (output, value) in relation.output_params().zip(&clause.outputs) {
-            parts.push(equation(&output.name, self.expr(value, &output.sort)));
+            if !matches!(value, Expr::Var(Var::Local(local)) if self.passed_on[*local].is_some()) {
+                parts.push(equation(&output.name, self.expr(value, &output.sort)));
+            }
         }
         let binders = (0..bound.len()).filter(|&local| bound[local]);
         let binders: Vec<Sexp> = binders
@@ -98,7 +129,7 @@ impl Printer<'_> {
     }
 
     fn local(&self, local: usize) -> Sexp {
-        Sexp::symbol(&self.names.var(self.place, Var::Local(local)))
+        Sexp::symbol(&self.passed_on[local].clone().unwrap_or_else(|| self.names.var(self.place, Var::Local(local))))
     }
 
     fn expr(&self, expr: &Expr, sort: &Sort) -> Sexp {

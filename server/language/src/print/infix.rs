@@ -103,13 +103,22 @@ fn chain(sign: &str, level: Level, args: &[Expr], name: &dyn Fn(Var) -> Name) ->
     let operands = args.iter().enumerate().map(|(place, arg)| {
         let operand = text(arg, name);
         let same = matches!(arg, Expr::App(op, _) if operator(op).is_some_and(|(found, _)| found == sign));
-        let groups = place == 0 && !matches!(level, Level::Compare | Level::Implies) || associative && same;
+        let groups =
+            place == 0 && !matches!(level, Level::Compare | Level::Implies) || associative && is_chain_of(sign, arg);
         // Languages disagree on how bit operators bind, so a mix of them is spelled out.
         let mixed = (Level::Concat..=Level::Shift).contains(&level) && operand.1 < Level::Prefix && !same;
         let needed = mixed || operand.1 < level || operand.1 == level && !groups;
         operand.parenthesized_if(needed)
     });
     Text(operands.collect::<Vec<_>>().join(&format!(" {sign} ")), level)
+}
+
+/// Whether an expression shows no other operator of its level: `a * (b div c * d)` needs its parentheses.
+fn is_chain_of(sign: &str, expr: &Expr) -> bool {
+    let Expr::App(op, args) = expr else { return true };
+    let level_of = |expr: &Expr| if let Expr::App(op, _) = expr { operator(op).map(|(_, level)| level) } else { None };
+    operator(op).is_some_and(|(found, _)| found == sign)
+        && args.first().is_none_or(|first| level_of(first) != level_of(expr) || is_chain_of(sign, first))
 }
 
 fn call(op: &Op, args: &[Expr], name: &dyn Fn(Var) -> Name) -> Text {

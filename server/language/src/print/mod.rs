@@ -7,6 +7,8 @@ mod infix;
 mod layout;
 mod names;
 mod smt;
+#[cfg(test)]
+mod tests;
 
 pub use atom::Symbol;
 pub use case::case;

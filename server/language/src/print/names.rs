@@ -11,8 +11,8 @@ const LETTERS: &str = "abcdefghpq";
 
 /// The names that a rule's variables are printed with. None captures a name that the rule can refer to.
 ///
-/// A run has the same names in every clause, and they follow the order of the children: in `r = b - a`, `a` is
-/// from the first child whichever ran first.
+/// A run has the same names in every clause, and they follow the order of the children: `a` and `x_1` are from
+/// `t1`, and `b` and `x_2` from `t2`, whichever ran first and whether or not the other ran.
 #[derive(Clone, Debug)]
 pub struct Names {
     subject: Name,
@@ -36,7 +36,7 @@ impl Names {
         taken.0.extend(written.iter().cloned());
 
         let children = name_children(&language.production(id).children, &mut taken);
-        let runs = name_runs(language, rule, &mut taken);
+        let runs = name_runs(language, &language.production(id).children, rule, &mut taken);
         let locals = rule.clauses.iter().map(|clause| name_locals(clause, written.clone(), &runs, taken.clone()));
         Names {
             subject: relation.params[relation.subject].name.clone(),
@@ -95,16 +95,6 @@ impl Taken {
         self.0.extend(names.iter().cloned());
         Some(names)
     }
-
-    /// Takes distinct stems with the lowest number after them that makes all free.
-    fn numbered(&mut self, stems: &[String]) -> Vec<Name> {
-        let groups = (1..).map(|number| stems.iter().map(|stem| format!("{stem}{number}")).collect());
-        self.first_free(groups).unwrap_or_default()
-    }
-
-    fn one(&mut self, stem: &str) -> Name {
-        self.numbered(&[stem.into()]).remove(0)
-    }
 }
 
 /// Operators are not listed: a chosen name is one letter or has a number, which is true of none of them.
@@ -161,33 +151,69 @@ fn keyed_runs(clause: &Clause) -> impl Iterator<Item = (RunKey, &Run)> {
     })
 }
 
-fn name_runs(language: &Language, rule: &Rule, taken: &mut Taken) -> FxHashMap<RunKey, Vec<Name>> {
+/// The first run of the `k`th subterm has the `k`th letter and number. Other runs have those past the subterms'.
+fn name_runs(language: &Language, children: &[Sort], rule: &Rule, taken: &mut Taken) -> FxHashMap<RunKey, Vec<Name>> {
+    let terms: Vec<usize> = (0..children.len()).filter(|&place| matches!(children[place], Sort::Term(_))).collect();
+    let own = |(term, _, count): RunKey| terms.binary_search(&term).ok().filter(|_| count == 1);
     let keys: BTreeSet<RunKey> = rule.clauses.iter().flat_map(keyed_runs).map(|(key, _)| key).collect();
-    keys.into_iter().map(|key| (key, name_outputs(language.relation(key.1), taken))).collect()
+    let mut runs: Vec<(RunKey, Stems)> =
+        keys.into_iter().map(|key| (key, Stems::new(language.relation(key.1)))).collect();
+    runs.sort_by_key(|(key, _)| own(*key).is_none());
+    // All have letters or none has, for in `c + b` no one would take `c` to be from the first subterm.
+    let has_letters = runs.iter().all(|(key, stems)| {
+        own(*key)
+            .is_none_or(|place| place < LETTERS.len() && stems.spell(place, true).iter().all(|it| taken.is_free(it)))
+    });
+    let named = runs.into_iter().map(|(key, stems)| {
+        let groups = own(key).into_iter().chain(terms.len()..).map(|place| stems.spell(place, has_letters));
+        (key, taken.first_free(groups).unwrap_or_default())
+    });
+    named.collect()
 }
 
-/// A lone result is `a`, new state is `x_1 y_1`, and a table such as `X_0_0 X_0_1` is `a_0_0 a_0_1`.
-fn name_outputs(callee: &Relation, taken: &mut Taken) -> Vec<Name> {
-    let outputs: Vec<&Name> = callee.output_params().map(|param| &param.name).collect();
-    let updated: Vec<Option<usize>> = (0..outputs.len()).map(|output| callee.input_updated_by(output)).collect();
-    let all_distinct = |texts: &[String]| texts.iter().collect::<FxHashSet<_>>().len() == texts.len();
+/// What the names for the outputs of a run are made of: a stem to number, and what may follow a letter instead.
+struct Stems(Vec<(String, Option<String>)>);
 
-    let indices = |name: &&Name| name.trim_start_matches(char::is_alphabetic).to_string();
-    let indices: Vec<String> =
-        if outputs.len() == 1 { vec![String::new()] } else { outputs.iter().map(indices).collect() };
-    let is_table = all_distinct(&indices) && indices.iter().all(|index| index.ends_with(|c: char| c.is_ascii_digit()));
-    if updated.iter().all(Option::is_none) && (outputs.len() == 1 || is_table) {
-        let groups = LETTERS.chars().map(|letter| indices.iter().map(|index| format!("{letter}{index}")).collect());
-        if let Some(names) = taken.first_free(groups) {
-            return names;
-        }
+impl Stems {
+    /// A lone result is `a`, a table such as `X_0_0 X_0_1` is `a_0_0 a_0_1`, and new state is `x_1 y_1`.
+    fn new(callee: &Relation) -> Stems {
+        let outputs: Vec<&Name> = callee.output_params().map(|param| &param.name).collect();
+        let updated: Vec<Option<usize>> = (0..outputs.len()).map(|output| callee.input_updated_by(output)).collect();
+        let results: Vec<usize> = (0..outputs.len()).filter(|&output| updated[output].is_none()).collect();
+        let index = |output: usize| match results.len() {
+            1 => "",
+            _ => outputs[output].trim_start_matches(char::is_alphabetic),
+        };
+        let is_table = results.iter().all(|&output| index(output).ends_with(|c: char| c.is_ascii_digit()))
+            && are_distinct(results.iter().map(|&output| index(output)));
+        let short = |output: usize| match updated[output] {
+            Some(input) => callee.params[callee.inputs[input]].name.trim_end_matches("_in"),
+            None => outputs[output].trim_end_matches("_out"),
+        };
+        let can_shorten = are_distinct((0..outputs.len()).map(short));
+        let stems = (0..outputs.len()).map(|output| {
+            let has_letter = updated[output].is_none() && (results.len() == 1 || is_table);
+            (if can_shorten { short(output) } else { outputs[output] }.into(), has_letter.then(|| index(output).into()))
+        });
+        Stems(stems.collect())
     }
-    let stem = |(output, input): (&&Name, &Option<usize>)| match input {
-        Some(input) => format!("{}_", callee.params[callee.inputs[*input]].name.trim_end_matches("_in")),
-        None => format!("{}_", output.trim_end_matches("_out")),
-    };
-    let stems: Vec<String> = outputs.iter().zip(&updated).map(stem).collect();
-    if all_distinct(&stems) { taken.numbered(&stems) } else { stems.iter().map(|stem| taken.one(stem)).collect() }
+
+    fn spell(&self, place: usize, has_letters: bool) -> Vec<String> {
+        let spell = |letter: Option<char>| -> Vec<String> {
+            let names = self.0.iter().map(|(stem, index)| match (letter, index) {
+                (Some(letter), Some(index)) => format!("{letter}{index}"),
+                _ => format!("{stem}_{}", place + 1),
+            });
+            names.collect()
+        };
+        let lettered = spell(LETTERS.chars().nth(place).filter(|_| has_letters));
+        if are_distinct(lettered.iter().map(String::as_str)) { lettered } else { spell(None) }
+    }
+}
+
+fn are_distinct<'a>(mut names: impl Iterator<Item = &'a str>) -> bool {
+    let mut seen = FxHashSet::default();
+    names.all(|name| seen.insert(name))
 }
 
 /// `unused` holds the written names that capture nothing; each goes to the first local that has it.

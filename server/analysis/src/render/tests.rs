@@ -1,0 +1,143 @@
+use insta::assert_snapshot;
+use semlens_language::{Answer, Language, Query, RelationId, RuleId, Value, read, read_term};
+use semlens_synth::Counterexample;
+
+use super::*;
+
+const LANGUAGE: &str = r"
+(declare-term-types ((S 0) (E 0))
+  ((($skip) ($inc) ($set E) ($seq S S) ($if E S S) ($while E S) ($do S E) ($try S) ($late E S))
+   (($lit Int) ($- E E) ($/ E E) ($pick E E E) ($let E E) ($square E) ($fail) ($second E E) ($twice E))))
+(define-funs-rec
+  ((S.Sem ((t S) (x Int) (y Int) (rx Int) (ry Int)) Bool) (E.Sem ((t E) (x Int) (y Int) (r Int)) Bool))
+  ((! (match t (
+     ($skip (and (= rx x) (= ry y)))
+     ($inc (and (= rx x) (= ry (+ y 1))))
+     (($set e) (exists ((v Int)) (and (E.Sem e x y v) (= rx v) (= ry y))))
+     (($seq s u) (exists ((i Int) (j Int)) (and (S.Sem s x y i j) (S.Sem u i j rx ry))))
+     (($if e s u)
+       (exists ((v Int)) (and (E.Sem e x y v) (not (< 0 v)) (S.Sem u x y rx ry)))
+       (exists ((v Int)) (and (E.Sem e x y v) (< 0 v) (S.Sem s x y rx ry))))
+     (($while e s)
+       (exists ((v Int) (i Int) (j Int)) (and (E.Sem e x y v) (< 0 v) (S.Sem s x y i j) (S.Sem t i j rx ry)))
+       (exists ((v Int)) (and (E.Sem e x y v) (not (< 0 v)) (= rx x) (= ry y))))
+     (($do s e)
+       (exists ((v Int) (i Int) (j Int)) (and (S.Sem s x y i j) (E.Sem e i j v) (< 0 v) (S.Sem t i j rx ry)))
+       (exists ((v Int)) (and (S.Sem s x y rx ry) (E.Sem e rx ry v) (not (< 0 v)))))
+     (($try s) (exists ((i Int)) (and (S.Sem s x y i ry) (= rx x))))
+     (($late e s) (exists ((i Int)) (and (E.Sem e x y rx) (S.Sem s x y i ry))))
+   )) :input (x y) :output (rx ry))
+   (! (match t (
+     (($lit k) (= r k))
+     (($- e f) (exists ((u Int) (v Int)) (and (E.Sem f x y v) (E.Sem e x y u) (= r (- u v)))))
+     (($/ e f) (exists ((u Int) (v Int)) (and (E.Sem e x y u) (E.Sem f x y v) (not (= v 0)) (= r (div u v)))))
+     (($pick e f g)
+       (exists ((v Int)) (and (E.Sem e x y v) (< 0 v) (E.Sem f x y r)))
+       (exists ((v Int)) (and (E.Sem e x y v) (not (< 0 v)) (E.Sem g x y r))))
+     (($let e f) (exists ((v Int)) (and (E.Sem e x y v) (E.Sem f v y r))))
+     (($square e) (exists ((v Int) (w Int)) (and (E.Sem e x y v) (= w (+ v x)) (= r (* w w)))))
+     ($fail (and false (= r 0)))
+     (($second e f) (E.Sem f x y r))
+     (($twice e) (exists ((v Int)) (and (E.Sem e x y v) (E.Sem e v y r))))
+   )) :input (x y) :output (r))))";
+
+/// The language with its rules as if learned: their locals have no names.
+fn learned() -> Language {
+    let source = read(LANGUAGE);
+    assert_eq!(source.problems, []);
+    let mut language = Language::clone(&source.language);
+    let rules = language.relations.iter_mut().flat_map(|relation| &mut relation.rules).flatten();
+    rules
+        .flat_map(|rule| &mut rule.clauses)
+        .flat_map(|clause| &mut clause.locals)
+        .for_each(|local| local.name = "".into());
+    language
+}
+
+fn id(language: &Language, production: &str) -> RuleId {
+    language.rule_ids().find(|id| *language.production(*id).name == *production).unwrap()
+}
+
+#[test]
+fn hints_leave_out_what_goes_without_saying() {
+    let language = learned();
+    let line = |id| {
+        format!(
+            "{}: {}\n",
+            language.production(id).name,
+            hint(&language, id, language.written_rule(id).unwrap(), HINT_WIDTH)
+        )
+    };
+    assert_snapshot!(language.rule_ids().map(line).collect::<String>(), @r"
+    $skip: no change
+    $inc: ry = y + 1
+    $set: rx = a
+    $seq: t1; t2
+    $if: if 0 < a { t2 } else { t3 }
+    $while: if 0 < a { t2; repeat }
+    $do: t1; if 0 < b { repeat }
+    $try: t1; rx = x
+    $late: a = t1; t2; rx = a
+    $lit: r = n
+    $-: r = a - b
+    $/: r = a div b if b != 0
+    $pick: r = 0 < a ? b : c
+    $let: b = t2(x: a); r = b
+    $square: r = tmp1 * tmp1 where tmp1 = a + x
+    $fail: no result
+    $second: r = b
+    $twice: b = t1(x: a); r = b
+    ");
+}
+
+#[test]
+fn a_hint_keeps_to_its_limit() {
+    let language = learned();
+    let id = id(&language, "$/");
+    assert_eq!(hint(&language, id, language.written_rule(id).unwrap(), 10), "r = a div…");
+}
+
+#[test]
+fn each_clause_is_an_inference_rule() {
+    let language = learned();
+    let drawn = ["$while", "$lit"].map(|name| {
+        let id = id(&language, name);
+        inference_text(&language, id, language.written_rule(id).unwrap(), 60)
+    });
+    assert_snapshot!(drawn.join("\n\n"), @r"
+    ⟨t1, x, y⟩ ⇓ a    0 < a    ⟨t2, x, y⟩ ⇓ ⟨x_2, y_2⟩
+    ⟨($while t1 t2), x_2, y_2⟩ ⇓ ⟨x_3, y_3⟩
+    ──────────────────────────────────────────────────
+           ⟨($while t1 t2), x, y⟩ ⇓ ⟨x_3, y_3⟩
+
+      ⟨t1, x, y⟩ ⇓ a    !(0 < a)
+    ───────────────────────────────
+    ⟨($while t1 t2), x, y⟩ ⇓ ⟨x, y⟩
+
+    ────────────────────
+    ⟨($lit n), x, y⟩ ⇓ n
+    ");
+}
+
+#[test]
+fn a_counterexample_shows_the_term_the_inputs_and_both_results() {
+    let language = learned();
+    let term = read_term(&language, "($/ ($lit (- 1)) $fail)").unwrap().0;
+    let found = Counterexample {
+        query: Query { relation: RelationId(1), term, inputs: [Value::int(0), Value::int(-2)].into() },
+        oracle: Answer::Undefined("division by zero".into()),
+        rule: Answer::Outputs([Value::int(-1)].into()),
+    };
+    assert_eq!(
+        counterexample(&language, &found),
+        "($/ ($lit (- 1)) $fail) with x = 0, y = -2: the rule gives r = -1, the interpreter gives no result (division by zero)"
+    );
+}
+
+#[test]
+fn other_peoples_text_stays_text() {
+    assert_eq!(plain("a\u{1b}[2J\r\n\tb\r\u{9b}\u{202e}"), "a\\u{1b}[2J\n\tb\\u{d}\\u{9b}\\u{202e}");
+    assert_eq!(markdown("[a](command:b)\n<img> *c* $(d)"), r"\[a\]\(command\:b\) \<img\> \*c\* \$\(d\)");
+    assert_eq!(code_span("`a``\n# b"), "``` `a`` # b ```");
+    assert_eq!(code_block("lisp", "```\n[a](b)\n"), "````lisp\n```\n[a](b)\n````");
+}
