@@ -138,3 +138,51 @@ impl Ran {
 pub fn assert_contains(text: &str, part: &str) {
     assert!(text.contains(part), "expected {part:?} in:\n{text}");
 }
+
+/// A language of three productions, for tests that are not about the search.
+pub const TINY: &str = r#"(set-info :interpreter ("python3" "tiny.py"))
+(declare-term-types ((E 0)) ((($x) ($1) ($- E E))))
+(define-funs-rec
+  ((E.Sem ((t E) (x Int) (r Int)) Bool))
+  ((! (match t ()) :input (x) :output (r))))
+"#;
+
+/// `TINY` with the right rules, as semlens lays them out.
+pub const TINY_FILLED: &str = r#"(set-info :interpreter ("python3" "tiny.py"))
+(declare-term-types ((E 0)) ((($x) ($1) ($- E E))))
+(define-funs-rec
+  ((E.Sem ((t E) (x Int) (r Int)) Bool))
+  ((! (match t (
+     ($x (= r x))
+     ($1 (= r 1))
+     (($- t1 t2)
+       (exists ((a Int) (b Int)) (and (E.Sem t1 x a) (E.Sem t2 x b) (= r (- a b)))))
+   )) :input (x) :output (r))))
+"#;
+
+/// Its interpreter. The comments mark where tests plant faults.
+const TINY_INTERPRETER: &str = r#"import json, os, sys, time
+# at start
+def value(term, x):
+    if term[0] == "$x":
+        return x
+    if term[0] == "$1":
+        return 1
+    # on minus
+    return value(term[1], x) - value(term[2], x)
+for line in sys.stdin:
+    request = json.loads(line)
+    reply = {"id": request["id"], "outputs": {"r": value(request["term"], request["inputs"]["x"])}}
+    # before reply
+    print(json.dumps(reply), flush=True)
+"#;
+
+impl Project {
+    /// `tiny.sem` with this text, and `tiny.py`.
+    pub fn tiny(text: &str) -> Project {
+        let project = Project::new();
+        project.write("tiny.sem", text);
+        project.write("tiny.py", TINY_INTERPRETER);
+        project
+    }
+}

@@ -9,7 +9,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 const EXIT_STATUS: &str = "\
 Exit status:
   0  all is well
-  1  a production has no rule (synth), there is an error or a warning (check), or the results differ (eval)
+  1  a production has no rule (synth, export), there is an error or a warning (check),
+     or the rules and the interpreter differ (eval)
   2  it could not run";
 
 /// Learns the semantics of a SemGuS grammar from its interpreter.
@@ -42,7 +43,7 @@ pub enum Task {
     Check(Check),
     /// Run one term, by the rules and by the interpreter
     Eval(Eval),
-    /// Print a file's written rules in another format
+    /// Print a file's rules, written or learned, in another format
     Export(Export),
 }
 
@@ -110,6 +111,11 @@ pub struct Export {
     /// The format to print
     #[arg(long, value_enum, value_name = "FORMAT")]
     pub to: Target,
+    /// Start no interpreter, and use only the written rules
+    #[arg(long)]
+    pub no_run: bool,
+    #[command(flatten)]
+    pub common: Common,
 }
 
 #[derive(Debug, Args)]

@@ -1,26 +1,52 @@
 //! The command line: a thin front on `semlens_analysis`, one file for each command.
 
 mod arguments;
+mod check;
+mod document;
+mod eval;
 mod init;
+mod interrupt;
+mod job;
+mod message;
+mod progress;
+mod report;
+mod synth;
 mod terminal;
+mod watch;
 
 use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
 
-use arguments::Task;
 pub use arguments::{Arguments, Command};
+use arguments::{Common, Format, Task};
+use report::{Report, Stream};
+use semlens_analysis::STACK_SIZE;
 
 pub fn run(task: Task) -> ExitCode {
-    let outcome = match &task {
-        Task::Init(arguments) => init::run(arguments),
-        _ => Err(Trouble::new("this build lacks the command")),
+    // The most deeply nested file that is allowed needs more stack than a main thread has.
+    let status = match std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || perform(&task)) {
+        Ok(thread) => thread.join().unwrap_or(Status::CouldNotRun),
+        Err(error) => Report::new(Format::Text, Stream::Error).trouble(&Trouble::new(format!("cannot start: {error}"))),
     };
-    let status = outcome.unwrap_or_else(|trouble| {
-        terminal::say(&format!("error: {}", trouble.message));
-        Status::CouldNotRun
-    });
     ExitCode::from(status as u8)
+}
+
+fn perform(task: &Task) -> Status {
+    let start = |common: &Common, stream| {
+        progress::start_log(common.verbose);
+        Report::new(common.format, stream)
+    };
+    match task {
+        Task::Init(init) => Report::new(Format::Text, Stream::Error).around(|_| init::run(init)),
+        Task::Synth(synth) if synth.watch => watch::run(synth, start(&synth.common, Stream::Error)),
+        Task::Synth(synth) => start(&synth.common, Stream::Error).around(|report| synth::run(synth, report)),
+        Task::Check(check) => start(&check.common, Stream::Output).around(|report| check::run(check, report)),
+        Task::Eval(eval) => start(&eval.common, Stream::Error).around(|report| eval::run(eval, report)),
+        Task::Export(export) => {
+            start(&export.common, Stream::Error).trouble(&Trouble::at(&export.file, "export is not built yet"))
+        }
+    }
 }
 
 type Outcome = Result<Status, Trouble>;

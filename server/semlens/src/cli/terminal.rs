@@ -1,21 +1,29 @@
 //! Standard output and standard error. Either may be a pipe that its reader has closed.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use semlens_analysis::render;
 
 use super::Trouble;
+
+static CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// Writes a command's result to standard output, byte for byte.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Trouble> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
         // As under `| head`: the reader has all that it wants, and the exit status still tells how the work went.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Trouble::new(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => CLOSED.store(true, Ordering::Relaxed),
+        Err(error) => return Err(Trouble::new(format!("cannot write to standard output: {error}"))),
+        Ok(()) => {}
     }
+    Ok(())
+}
+
+/// Whether `print` has found that no one reads standard output.
+pub fn is_closed() -> bool {
+    CLOSED.load(Ordering::Relaxed)
 }
 
 /// Writes a line of plain text to standard error.

@@ -1,0 +1,71 @@
+//! A file that a command works on.
+
+use std::path::Path;
+
+use semlens_analysis::file::{FileError, SourceFile};
+use semlens_analysis::{Analysis, Cache, Code, Finding, Interpreter, Session, Severity};
+use semlens_syntax::Span;
+
+use super::Trouble;
+use super::arguments::Common;
+use super::report::Report;
+
+pub struct Document {
+    pub file: SourceFile,
+    pub analysis: Analysis,
+}
+
+impl Document {
+    /// `None` for a file past the size limit, which is a finding like any other limit.
+    pub fn open(path: &Path, report: &mut Report) -> Result<Option<Document>, Trouble> {
+        match SourceFile::read(path) {
+            Ok(file) => Ok(Some(Document { analysis: Analysis::new(file.text()), file })),
+            Err(error @ FileError::TooLarge) => {
+                let finding = Finding::new(Code::Limit, Span::default(), format!("the file is not read: {error}"));
+                report.findings(path, &semlens_syntax::parse(""), [&finding]);
+                Ok(None)
+            }
+            Err(error) => Err(Trouble::at(path, error)),
+        }
+    }
+
+    /// Opens a file whose rules are to be learned or used. What an error hides could change what they mean.
+    pub fn open_well_formed(path: &Path, report: &mut Report) -> Result<Document, Trouble> {
+        let has_errors = || Trouble::at(path, "it has errors; mend those first");
+        let document = Document::open(path, report)?.ok_or_else(has_errors)?;
+        let findings = document.analysis.findings();
+        if document.analysis.source().has_errors() {
+            document.report(report, findings.iter().filter(|finding| finding.severity() == Severity::Error));
+            return Err(has_errors());
+        }
+        if document.analysis.language().relations.is_empty() {
+            document.report(report, findings);
+            let trouble = Trouble::at(path, "it declares no semantic relation");
+            return Err(trouble.with_help(
+                "give each nonterminal a signature in a `define-funs-rec`; `semlens init` writes an example",
+            ));
+        }
+        Ok(document)
+    }
+
+    pub fn report<'a>(&self, report: &mut Report, findings: impl IntoIterator<Item = &'a Finding>) {
+        report.findings(self.file.path(), &self.analysis.source().tree, findings);
+    }
+
+    /// The one on the command line, or else the one that the file names.
+    pub fn interpreter(&self, common: &Common) -> Option<Interpreter> {
+        let Some(command) = &common.interpreter else { return Interpreter::named_by(&self.analysis, self.file.path()) };
+        let folder = std::env::current_dir().unwrap_or_else(|_| ".".into());
+        Some(Interpreter { command: command.0.clone(), folder, sources: Vec::new() })
+    }
+
+    pub fn needs_interpreter(&self) -> Trouble {
+        Trouble::at(self.file.path(), "it names no interpreter to learn its missing rules from").with_help(
+            "add a line such as (set-info :interpreter (\"python3\" \"calc.py\")), or pass --interpreter 'COMMAND'",
+        )
+    }
+}
+
+pub fn session(path: &Path, common: &Common) -> Session {
+    Session::new(if common.no_cache { None } else { Cache::of_user(path) })
+}

@@ -1,0 +1,133 @@
+//! `semlens synth`: the file with its missing rules filled in.
+
+use semlens_analysis::{Backend, Code, Ending, RuleStatus, Scope, Severity, State, edit, render};
+use semlens_language::print::{self, Layout};
+use semlens_oracle::Stop;
+use serde::Serialize;
+
+use super::arguments::{self, Synth};
+use super::document::Document;
+use super::job::{Job, Run};
+use super::report::Report;
+use super::terminal::{self, count};
+use super::{Outcome, Status, Trouble, interrupt};
+
+/// The most characters of a rule's one-line form, in a terminal or in JSON.
+pub const HINT_LENGTH: usize = 100;
+
+pub fn run(arguments: &Synth, report: &mut Report) -> Outcome {
+    let job = job(arguments, Scope::MissingRules, interrupt::stop());
+    report.field("productions", [(); 0]);
+    let document = Document::open_well_formed(&arguments.file, report)?;
+    let run = job.learn(&document)?;
+    if run.ending == Ending::Cancelled {
+        return Ok(Status::Interrupted);
+    }
+    let rules = run.results.acceptable();
+    let failed = run.ending == Ending::Broken && rules.is_empty();
+    if !arguments.write && !report.is_json() && !failed {
+        terminal::print(document.file.encode(&edit::accept(document.analysis.source(), &rules)))?;
+    }
+    describe(&document, &job, &run, report);
+    if failed {
+        return Ok(Status::CouldNotRun);
+    }
+
+    let missing = document.analysis.missing_rules().count();
+    report.remark(&match missing {
+        0 => format!("{}: every production has a rule; `semlens check` tests them", arguments.file.display()),
+        _ => format!(
+            "learned {} of {} in {:.1} s, from {}",
+            rules.len(),
+            count(missing, "rule"),
+            job.elapsed().as_secs_f64(),
+            count(run.requests, "request")
+        ),
+    });
+    if arguments.write {
+        write(&document, &run, report)?;
+    }
+    Ok(match run.ending {
+        Ending::Broken => Status::CouldNotRun,
+        _ if rules.len() < missing => Status::Faulty,
+        _ => Status::Well,
+    })
+}
+
+pub fn job(arguments: &Synth, scope: Scope, stop: Stop) -> Job<'_> {
+    let mut job = Job::new(&arguments.common, scope, stop);
+    job.options.backend = match arguments.backend {
+        arguments::Backend::Native => Backend::Native,
+        arguments::Backend::Cvc5 => Backend::Cvc5,
+    };
+    job
+}
+
+/// Adds the learned rules to the file, which is not touched if there are none.
+pub fn write(document: &Document, run: &Run, report: &Report) -> Result<(), Trouble> {
+    let (path, rules) = (document.file.path(), run.results.acceptable());
+    let edits = edit::accept(document.analysis.source(), &rules);
+    if !edits.is_empty() {
+        let refused =
+            |error| Trouble::at(path, error).with_help("nothing was written; without --write, the result is printed");
+        document.file.write(&edits).map_err(refused)?;
+        report.remark(&format!("wrote {} to {}", count(rules.len(), "rule"), path.display()));
+    }
+    Ok(())
+}
+
+/// Reports a run's findings, and for JSON its productions and totals.
+pub fn describe(document: &Document, job: &Job, run: &Run, report: &mut Report) {
+    // That a rule is missing goes without saying here, and where none was learned another finding says why.
+    let findings = run.results.findings.iter().filter(|finding| finding.code != Code::MissingRule);
+    let has_bearing = |code: Code| code.severity() <= Severity::Warning || code == Code::MissingModes;
+    let everything = job.options.scope == Scope::Everything || report.is_json();
+    document.report(report, findings.filter(|finding| everything || has_bearing(finding.code)));
+    if report.is_json() {
+        let productions = run.results.rules.iter().map(|status| Production::new(document, status));
+        report.field("productions", productions.collect::<Vec<_>>());
+        report.field("requests", run.requests);
+        report.field("seconds", job.elapsed().as_secs_f64());
+    }
+}
+
+#[derive(Serialize)]
+struct Production<'a> {
+    relation: &'a str,
+    name: &'a str,
+    state: &'static str,
+    /// The case of the match: as written, or as it would be.
+    rule: Option<String>,
+    hint: Option<String>,
+    searched: bool,
+    rounds: usize,
+    examples: usize,
+    queries: usize,
+    agreeing: usize,
+    seconds: f64,
+}
+
+impl<'a> Production<'a> {
+    fn new(document: &'a Document, status: &RuleStatus) -> Production<'a> {
+        let (source, language, id) = (document.analysis.source(), document.analysis.language(), status.id);
+        let written = source.case(id).filter(|_| status.written).map(|case| source.tree.slice(case.span).into());
+        let learned = status.acceptable();
+        Production {
+            relation: &language.relation(id.relation).name,
+            name: &language.production(id).name,
+            state: match status.state {
+                State::Unchecked | State::Stale if status.written => "written",
+                state if state.is_settled() => state.as_str(),
+                _ => State::Unsolved.as_str(),
+            },
+            rule: written.or_else(|| Some(print::case(language, id, learned?, &Layout::default()))),
+            hint: learned.or(language.written_rule(id)).map(|rule| render::hint(language, id, rule, HINT_LENGTH)),
+            searched: status.searched,
+            rounds: status.stats.rounds,
+            examples: status.stats.examples,
+            queries: status.stats.queries,
+            agreeing: status.stats.agreeing,
+            seconds: status.elapsed.as_secs_f64(),
+        }
+    }
+}
