@@ -91,6 +91,7 @@ impl<'a> Match<'a> {
         let new_line = format!("{}{}", self.layout.line_end, self.layout.margin);
         let cases = cases.join(&new_line);
         let first = self.list.children().next().map(|case| case.span().start);
+        let opening = style::past_comments(tree, start + 1);
         let at = match (earlier, first) {
             (Some(case), _) => style::past_comments(tree, case.end),
             (None, Some(first))
@@ -99,9 +100,11 @@ impl<'a> Match<'a> {
                 // The first case shares its line with the list's parenthesis, and so will the new first case.
                 return TextEdit { span: Span::empty(first), text: cases + &new_line };
             }
-            (None, Some(_)) => style::past_comments(tree, start + 1),
-            (None, None) => self.last_comment_end(),
+            (None, Some(first)) => self.heading_end(first).unwrap_or(opening),
+            (None, None) => self.comments_before(end).next_back().map_or(opening, |comment| comment.end),
         };
+        // An empty line keeps comments on the whole match apart from its first case.
+        let apart = if first.is_none() && at > opening { self.layout.line_end } else { "" };
         let rest = style::after(tree, at);
         let gap = style::margin(rest);
         let next_margin = match at + gap.len() == end - 1 {
@@ -111,12 +114,22 @@ impl<'a> Match<'a> {
         // What follows on the line moves to a new one, where the blanks before it count toward its margin.
         let tail =
             next_margin.map(|margin| format!("{}{}", self.layout.line_end, margin.strip_suffix(gap).unwrap_or(margin)));
-        TextEdit { span: Span::empty(at), text: format!("{new_line}{cases}{}", tail.unwrap_or_default()) }
+        TextEdit { span: Span::empty(at), text: format!("{apart}{new_line}{cases}{}", tail.unwrap_or_default()) }
     }
 
-    fn last_comment_end(&self) -> usize {
-        let last = self.source.tree.comments().iter().rfind(|comment| self.list.span().covers(**comment));
-        last.map_or(self.list.span().start + 1, |comment| comment.end)
+    /// The end of the last empty line that follows a comment before the first case.
+    fn heading_end(&self, first: usize) -> Option<usize> {
+        let tree = &self.source.tree;
+        let line = tree.lines().line(first);
+        let next_lines = self.comments_before(first).map(|comment| tree.lines().line(comment.end) + 1);
+        let spans = next_lines.filter(|&next| next < line).map(|next| tree.lines().span(next));
+        let is_free = |span: &Span| !self.comments_before(first).any(|comment| comment.covers(*span));
+        spans.filter(is_free).rfind(|span| tree.slice(*span).trim().is_empty()).map(|span| span.end)
+    }
+
+    fn comments_before(&self, end: usize) -> impl DoubleEndedIterator<Item = Span> {
+        let within = Span::new(self.list.span().start, end);
+        self.source.tree.comments().iter().copied().filter(move |comment| within.covers(*comment))
     }
 }
 

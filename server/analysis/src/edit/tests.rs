@@ -61,7 +61,16 @@ fn an_empty_match() {
 
 #[test]
 fn an_empty_match_with_comments_keeps_them_first() {
-    assert_snapshot!(filled(&file("( ; to be learned\n      ; all of them\n    )")), @"");
+    assert_snapshot!(filled(&file("( ; to be learned\n      ; all of them\n    )")), @r"
+    |  ((! (match t ( ; to be learned
+    |      ; all of them
+    |
+    |      ($x (= r x))
+    |      (($neg t1)
+    |        (exists ((a Int)) (and (E.Sem t1 x a) (= r (- a)))))
+    |      ($0 (= r 0))
+    |    )) :input (x) :output (r))))
+    ");
 }
 
 #[test]

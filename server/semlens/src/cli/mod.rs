@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod document;
 mod eval;
+mod export;
 mod init;
 mod interrupt;
 mod job;
@@ -43,9 +44,7 @@ fn perform(task: &Task) -> Status {
         Task::Synth(synth) => start(&synth.common, Stream::Error).around(|report| synth::run(synth, report)),
         Task::Check(check) => start(&check.common, Stream::Output).around(|report| check::run(check, report)),
         Task::Eval(eval) => start(&eval.common, Stream::Error).around(|report| eval::run(eval, report)),
-        Task::Export(export) => {
-            start(&export.common, Stream::Error).trouble(&Trouble::at(&export.file, "export is not built yet"))
-        }
+        Task::Export(export) => start(&export.common, Stream::Error).around(|report| export::run(export, report)),
     }
 }
 
