@@ -6,13 +6,16 @@ use semlens_language::print::{Names, Symbol};
 use semlens_language::{Clause, Expr, Language, Op, Relation, Rule, RuleId, Run, Step, Value, Var};
 
 use super::escape::{one_line, shorten};
+use super::program::{Action, program};
 
 /// The characters that VS Code shows of all the hints on a line.
 pub const HINT_WIDTH: usize = 43;
+/// Up to this many outputs are each spelled out.
+const FEW_OUTPUTS: usize = 3;
 
 /// At most `limit` characters on one line, with no control characters.
 pub fn hint(language: &Language, id: RuleId, rule: &Rule, limit: usize) -> String {
-    let names = Names::new(language, id, rule);
+    let names = Names::new(language, id, &without_result_names(rule));
     let relation = language.relation(id.relation);
     let never = Step::Guard(Expr::Const(Value::Bool(false)));
     let live = rule.clauses.iter().enumerate().filter(|(_, clause)| !clause.steps.contains(&never));
@@ -30,68 +33,41 @@ pub fn hint(language: &Language, id: RuleId, rule: &Rule, limit: usize) -> Strin
     shorten(&one_line(&text), limit)
 }
 
-#[derive(Clone, Debug, PartialEq)]
-enum Action {
-    Do(String),
-    /// A guard, with the text of its negation.
-    Test {
-        holds: String,
-        fails: String,
-    },
-    /// The outputs that change, by name. It comes last.
-    Give(Vec<(String, String)>),
-}
-
-/// Merges the paths through the clauses into one program.
-fn program(paths: &[&[Action]]) -> String {
-    let mut branches: Vec<(&Action, Vec<&[Action]>)> = Vec::new();
-    for (first, rest) in paths.iter().filter_map(|path| path.split_first()) {
-        match branches.iter_mut().find(|(action, _)| *action == first) {
-            Some((_, rests)) => rests.push(rest),
-            None => branches.push((first, vec![rest])),
+/// Where runs are left out, only the printer's own names tell which subterm a result is from.
+fn without_result_names(rule: &Rule) -> Rule {
+    let mut rule = rule.clone();
+    for Clause { locals, steps, .. } in &mut rule.clauses {
+        for step in steps {
+            if let Step::Run(run) = step {
+                run.outputs.iter().for_each(|&local| locals[local].name = "".into());
+            }
         }
     }
-    match branches.as_mut_slice() {
-        [(Action::Test { holds, .. }, rests)] => match program(rests) {
-            then if then.is_empty() => format!("no change if {holds}"),
-            then if then.contains(['{', ';']) || then.contains(" if ") => format!("only if {holds}: {then}"),
-            then => format!("{then} if {holds}"),
-        },
-        [(Action::Test { holds, fails }, then), (Action::Test { holds: other, .. }, otherwise)] if fails == other => {
-            // The negation is the longer of the two.
-            if holds.len() <= other.len() { choice(holds, then, otherwise) } else { choice(other, otherwise, then) }
-        }
-        branches => {
-            let branches = branches.iter().map(|(action, rests)| match (action, program(rests)) {
-                (Action::Test { holds, .. }, then) => format!("if {holds} {}", block(&then)),
-                (Action::Do(run), then) if then.is_empty() => run.clone(),
-                (Action::Do(run), then) => format!("{run}; {then}"),
-                (Action::Give(outputs), _) => {
-                    outputs.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
-                }
-            });
-            branches.collect::<Vec<_>>().join(" or ")
-        }
-    }
+    rule
 }
 
-fn choice(test: &str, then: &[&[Action]], otherwise: &[&[Action]]) -> String {
-    if let ([[Action::Give(then)]], [[Action::Give(otherwise)]]) = (then, otherwise)
-        && let ([(name, then)], [(other, otherwise)]) = (then.as_slice(), otherwise.as_slice())
-        && name == other
-        && !test.contains('?')
+/// Says once what many outputs have in common: `X_* = !a_*`, or `X_0_1 = true, others = false`.
+fn condense(mut outputs: Vec<(String, String)>) -> Vec<(String, String)> {
+    if outputs.len() <= FEW_OUTPUTS {
+        return outputs;
+    }
+    let starred = |(name, value): &(String, String)| {
+        let index = name.trim_start_matches(|c: char| !c.is_ascii_digit());
+        (!index.is_empty()).then(|| (name.replace(index, "*"), value.replace(index, "*")))
+    };
+    if let Some(first) =
+        starred(&outputs[0]).filter(|first| outputs.iter().all(|it| starred(it).as_ref() == Some(first)))
     {
-        return format!("{name} = {test} ? {then} : {otherwise}");
+        return vec![first];
     }
-    match (program(then), program(otherwise)) {
-        (then, otherwise) if otherwise.is_empty() => format!("if {test} {}", block(&then)),
-        (then, otherwise) if then.is_empty() => format!("unless {test} {}", block(&otherwise)),
-        (then, otherwise) => format!("if {test} {} else {}", block(&then), block(&otherwise)),
+    let uses = |value: &String| outputs.iter().filter(|(_, other)| other == value).count();
+    if let Some(usual) =
+        outputs.iter().map(|(_, value)| value).max_by_key(|value| uses(value)).filter(|it| uses(it) > 2).cloned()
+    {
+        outputs.retain(|(_, value)| *value != usual);
+        outputs.push((if outputs.is_empty() { "all" } else { "others" }.into(), usual));
     }
-}
-
-fn block(body: &str) -> String {
-    if body.is_empty() { "{}".into() } else { format!("{{ {body} }}") }
+    outputs
 }
 
 /// Follows the state through one clause.
@@ -134,7 +110,8 @@ impl<'a> Tracer<'a> {
         let changed =
             outputs.filter(|(output, (_, value))| !self.is_latest(self.relation.input_updated_by(*output), value));
         let changed = changed.map(|(_, (param, value))| (Symbol(&param.name).to_string(), self.show(value)));
-        actions.push(Action::Give(changed.collect()));
+        let changed: Vec<_> = changed.collect();
+        actions.push(Action::Give(if changed.len() == clause.outputs.len() { condense(changed) } else { changed }));
         actions
     }
 

@@ -6,6 +6,7 @@
 mod escape;
 mod hint;
 mod inference;
+mod program;
 mod run;
 #[cfg(test)]
 mod tests;

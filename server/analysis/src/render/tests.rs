@@ -73,21 +73,40 @@ fn hints_leave_out_what_goes_without_saying() {
     $inc: ry = y + 1
     $set: rx = a
     $seq: t1; t2
-    $if: if 0 < a { t2 } else { t3 }
-    $while: if 0 < a { t2; repeat }
-    $do: t1; if 0 < b { repeat }
+    $if: if a > 0 { t2 } else { t3 }
+    $while: if a > 0 { t2; repeat }
+    $do: t1; if b > 0 { repeat }
     $try: t1; rx = x
     $late: a = t1; t2; rx = a
     $lit: r = n
     $-: r = a - b
     $/: r = a div b if b != 0
-    $pick: r = 0 < a ? b : c
+    $pick: r = a > 0 ? b : c
     $let: b = t2(x: a); r = b
     $square: r = tmp1 * tmp1 where tmp1 = a + x
     $fail: no result
     $second: r = b
     $twice: b = t1(x: a); r = b
     ");
+}
+
+#[test]
+fn hints_of_written_rules_condense_outputs_and_join_guards() {
+    let source = read(
+        "(declare-term-types ((R 0)) ((($not R) ($none) ($one) ($safe))))
+        (define-funs-rec ((R.Sem ((t R) (s Int) (X_0 Bool) (X_1 Bool) (X_2 Bool) (X_3 Bool)) Bool))
+          ((! (match t (
+             (($not u) (exists ((i Bool) (j Bool) (k Bool) (l Bool))
+               (and (R.Sem u s i j k l) (= X_0 (not i)) (= X_1 (not j)) (= X_2 (not k)) (= X_3 (not l)))))
+             ($none (and (not X_0) (not X_1) (not X_2) (not X_3)))
+             ($one (and (not X_0) (= X_1 (= s 1)) (not X_2) (not X_3)))
+             ($safe (and (< 0 s) (< s 9) X_0 X_1 X_2 X_3))
+           )) :input (s) :output (X_0 X_1 X_2 X_3))))",
+    );
+    let language = &source.language;
+    let hints = language.rule_ids().map(|id| hint(language, id, language.written_rule(id).unwrap(), HINT_WIDTH));
+    let expected = ["X_* = !a_*", "X_* = false", "X_1 = s == 1, others = false", "X_* = true if s > 0 and s < 9"];
+    assert_eq!(hints.collect::<Vec<_>>(), expected);
 }
 
 #[test]
@@ -105,12 +124,12 @@ fn each_clause_is_an_inference_rule() {
         inference_text(&language, id, language.written_rule(id).unwrap(), 60)
     });
     assert_snapshot!(drawn.join("\n\n"), @r"
-    ⟨t1, x, y⟩ ⇓ a    0 < a    ⟨t2, x, y⟩ ⇓ ⟨x_2, y_2⟩
+    ⟨t1, x, y⟩ ⇓ a    a > 0    ⟨t2, x, y⟩ ⇓ ⟨x_2, y_2⟩
     ⟨($while t1 t2), x_2, y_2⟩ ⇓ ⟨x_3, y_3⟩
     ──────────────────────────────────────────────────
            ⟨($while t1 t2), x, y⟩ ⇓ ⟨x_3, y_3⟩
 
-      ⟨t1, x, y⟩ ⇓ a    !(0 < a)
+       ⟨t1, x, y⟩ ⇓ a    a <= 0
     ───────────────────────────────
     ⟨($while t1 t2), x, y⟩ ⇓ ⟨x, y⟩
 

@@ -68,10 +68,12 @@ fn text(expr: &Expr, name: &dyn Fn(Var) -> Name) -> Text {
         Expr::Const(value) => return Text(value.infix(), Level::Atom),
         Expr::App(op, args) => (op, &**args),
     };
+    if let Some(plainer) = plainer(op, args) {
+        return text(&plainer, name);
+    }
     let at = |arg: &Expr, level: Level| text(arg, name).at_least(level);
     let free = |arg: &Expr| text(arg, name).0;
     match (op, args) {
-        (Op::Not, [Expr::App(Op::Eq, sides)]) if sides.len() == 2 => chain("!=", Level::Compare, sides, name),
         (Op::Not, [arg]) => Text(format!("!{}", at(arg, Level::Prefix)), Level::Prefix),
         (Op::BvNot, [arg]) => Text(format!("~{}", at(arg, Level::Prefix)), Level::Prefix),
         (Op::Neg | Op::Sub | Op::BvNeg, [arg]) => Text(format!("-{}", at(arg, Level::Atom)), Level::Prefix),
@@ -96,6 +98,35 @@ fn text(expr: &Expr, name: &dyn Fn(Var) -> Name) -> Text {
             _ => call(op, args, name),
         },
     }
+}
+
+/// The same expression as it is usually said, where that differs: `a <= 0` for `!(0 < a)`.
+fn plainer(op: &Op, args: &[Expr]) -> Option<Expr> {
+    match (op, args) {
+        (Op::Not, [Expr::App(inner, sides)]) if sides.len() == 2 => {
+            let (_, negated) = comparison(inner)?;
+            Some(Expr::App(negated, sides.clone()))
+        }
+        (Op::Concat, [Expr::Const(Value::BitVec(high)), low]) if *high.bits() == UBig::ZERO => {
+            Some(Expr::app(Op::ZeroExtend(high.width()), [low.clone()]))
+        }
+        (_, [left @ Expr::Const(_), right @ (Expr::Var(_) | Expr::App(..))]) => {
+            let (mirrored, _) = comparison(op)?;
+            Some(Expr::app(mirrored, [right.clone(), left.clone()]))
+        }
+        _ => None,
+    }
+}
+
+/// The comparison with its sides swapped, and its negation.
+fn comparison(op: &Op) -> Option<(Op, Op)> {
+    use Op::*;
+    let orders =
+        [[Lt, Gt, Ge, Le], [BvUlt, BvUgt, BvUge, BvUle], [BvSlt, BvSgt, BvSge, BvSle], [Eq, Eq, Distinct, Distinct]];
+    orders.iter().find_map(|order| {
+        let place = order.iter().position(|found| found == op)?;
+        Some((order[place ^ 1].clone(), order[place ^ 2].clone()))
+    })
 }
 
 fn chain(sign: &str, level: Level, args: &[Expr], name: &dyn Fn(Var) -> Name) -> Text {
