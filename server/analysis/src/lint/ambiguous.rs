@@ -8,7 +8,7 @@ use semlens_synth::{Depth, Verdict};
 
 use super::class::Member;
 use super::context::{Context, RuleName};
-use super::invariant::{Invariant, param_span};
+use super::invariant::{Evidence, Invariant, param_span};
 use super::words::{equations, list, value};
 use crate::render::shorten;
 use crate::session::Fact;
@@ -124,7 +124,8 @@ fn examine(context: &Context, id: RuleId, rule: &Rule, swap: &Swap) -> Option<Am
 
     let mut variant = rule.clone();
     swap.site.set(&mut variant.clauses[swap.clause], second.clone());
-    let Verdict::Agrees(_) = probe.learner.check(id, &variant, &[], Depth::Thorough, probe.stop) else { return None };
+    let depth = if matches!(swap.invariant.evidence, Evidence::Proved { .. }) { Depth::Quick } else { Depth::Thorough };
+    let Verdict::Agrees(_) = probe.learner.check(id, &variant, &[], depth, probe.stop) else { return None };
 
     let relation = language.relation(id.relation);
     let start = match (swap.site, &clause.steps) {

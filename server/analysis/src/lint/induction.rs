@@ -27,6 +27,10 @@ pub(super) fn settle(context: &Context, surveys: Vec<Survey>) -> Vec<Invariant> 
     let mut classes: Vec<Vec<Class>> = surveys.iter().map(|survey| survey.classes.clone()).collect();
     // Trying values splits most of what can be split, and starts no process.
     let mut unproved = refine(context, &Decider { solver: None, ..context.decider }, &mut classes);
+    // Work that was cut short has not looked for the rare cases. From here on, it only loses the proof.
+    if context.probe.stop.check().is_err() {
+        return Vec::new();
+    }
     if context.decider.solver.is_some() {
         unproved = refine(context, &context.decider, &mut classes);
     }
@@ -56,8 +60,7 @@ pub(super) fn settle(context: &Context, surveys: Vec<Survey>) -> Vec<Invariant> 
             }
         }
     }
-    // Work that was cut short has not looked for the rare cases.
-    if context.probe.stop.check().is_ok() { invariants } else { Vec::new() }
+    invariants
 }
 
 /// Splits classes until no clause is found to break one. Gives the relations for which that is not proved.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use semlens_language::print::Symbol;
 use semlens_language::read::Source;
-use semlens_language::{Name, RelationId};
+use semlens_language::{Name, RelationId, Value};
 use semlens_syntax::Span;
 
 use super::class::{Class, Member, Sample};
@@ -52,7 +52,8 @@ impl Invariant {
     pub fn new(relation: RelationId, class: Class, evidence: Evidence, samples: &[Sample]) -> Invariant {
         let output = class.outputs().next().unwrap_or_default();
         let length = |(query, _): &&Sample| {
-            (query.term.size(), query.inputs.iter().map(|input| input.infix().len()).sum::<usize>())
+            let inputs: String = query.inputs.iter().map(Value::infix).collect();
+            (query.term.size(), inputs.len(), inputs)
         };
         let first = samples.iter().min_by_key(length);
         let differs = |(_, outputs): &&Sample| first.is_some_and(|(_, known)| known[output] != outputs[output]);

@@ -6,6 +6,7 @@ mod context;
 mod implicit;
 mod induction;
 mod invariant;
+mod latitude;
 mod merge;
 mod modes;
 mod overlap;

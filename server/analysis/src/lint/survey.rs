@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 use semlens_language::{Answer, Query, RelationId, Sort};
+use semlens_synth::Failure;
 
 use super::class::{Class, Sample};
 use super::context::Context;
@@ -49,8 +50,12 @@ fn glance(context: &Context, id: RelationId) -> Option<Vec<Sample>> {
     }
     let mut samples = Vec::new();
     for rule in context.rule_ids(id) {
-        let runs = probe.learner.sample(rule, GLANCE, probe.stop).ok()?;
-        runs.iter().any(|(_, answer)| answer.is_definite()).then_some(())?;
+        let runs = match probe.learner.sample(rule, GLANCE, probe.stop) {
+            Err(Failure::Unsupported(_)) => Vec::new(),
+            runs => runs.ok()?,
+        };
+        // A production that never ends, or that has no terms, is covered by its rule if by anything.
+        (runs.iter().any(|(_, answer)| answer.is_definite()) || context.rules.contains_key(&rule)).then_some(())?;
         add(&mut samples, runs)?;
     }
     Some(samples)

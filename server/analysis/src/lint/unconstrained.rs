@@ -4,9 +4,12 @@ use rustc_hash::FxHashSet;
 use semlens_language::print::Symbol;
 use semlens_language::read::{Conjunct, Formula, Source, Undetermined};
 use semlens_language::{Expr, Op, Relation, RuleId, Sort, Value, Var};
+use semlens_oracle::Stop;
 use semlens_syntax::Span;
 
+use super::latitude::latitude;
 use super::words::list;
+use crate::smt::Decider;
 use crate::{Code, Finding, TextEdit};
 
 pub(super) fn check(source: &Source) -> Vec<Finding> {
@@ -17,7 +20,10 @@ pub(super) fn check(source: &Source) -> Vec<Finding> {
             for formula in clause.formulas.iter().filter(|formula| !never_applies(formula)) {
                 let free = formula.undetermined.iter().filter(|open| !open.constrained && !open.outputs.is_empty());
                 let new = free.filter(|open| reported.insert(formula.locals[open.local].span));
-                findings.extend(new.map(|open| describe(source, id, clause.span, formula, open)));
+                findings.extend(new.filter_map(|open| {
+                    let witness = witness(source, id, formula, open)?;
+                    Some(describe(source, id, clause.span, formula, open).with_note(witness))
+                }));
             }
         }
     }
@@ -40,13 +46,7 @@ fn describe(source: &Source, id: RuleId, clause: Span, formula: &Formula, open: 
         let outputs = list(open.outputs.iter().map(|&output| &formula.locals[output].name));
         (local.span, format!("the rule for {rule} leaves {name} undetermined, and with it {outputs}"))
     };
-    let witness = match two_values(&local.sort) {
-        Some([one, other]) => {
-            format!("where the clause holds with {name} = {one}, it also holds with {name} = {other}")
-        }
-        None => format!("where the clause holds, it holds with any value of {name}"),
-    };
-    let mut finding = Finding::new(Code::Unconstrained, span, message).with_production(production).with_note(witness);
+    let mut finding = Finding::new(Code::Unconstrained, span, message).with_production(production);
     let Some((conjunct, input)) = is_output.then(|| mistaken_input(source, relation, formula, open.local)).flatten()
     else {
         return finding.with_help(format!("give {name} a value, by an equation or as the output of a premise"));
@@ -56,6 +56,22 @@ fn describe(source: &Source, id: RuleId, clause: Span, formula: &Formula, open: 
     finding
         .with_help(format!("this equation constrains the input {}; it may mean {name}", tree.slice(input)))
         .with_fix(format!("Constrain {name} here"), vec![TextEdit { span: input, text: output.into() }])
+}
+
+/// `None` for a variable that an output mentions and may not need, as in a branch that is not taken.
+fn witness(source: &Source, id: RuleId, formula: &Formula, open: &Undetermined) -> Option<String> {
+    if open.local >= source.language.relation(id.relation).outputs.len() {
+        let decider = Decider { language: &source.language, solver: None, seed: 0, stop: &Stop::default() };
+        return latitude(&decider, (id, &source.case(id)?.variables), formula, &[open]).map(|found| found.witness);
+    }
+    let local = &formula.locals[open.local];
+    let name = Symbol(&local.name);
+    Some(match two_values(&local.sort) {
+        Some([one, other]) => {
+            format!("where the clause holds with {name} = {one}, it also holds with {name} = {other}")
+        }
+        None => format!("where the clause holds, it holds with any value of {name}"),
+    })
 }
 
 fn two_values(sort: &Sort) -> Option<[&'static str; 2]> {

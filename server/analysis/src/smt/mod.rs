@@ -6,6 +6,7 @@ mod logic;
 mod problem;
 mod scene;
 mod solver;
+mod trial;
 mod values;
 
 pub(crate) use horn::Atom;

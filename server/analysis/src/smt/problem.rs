@@ -1,17 +1,11 @@
 //! Conditions on unknowns, and the search for values that meet them.
 
-use rand::Rng;
-use rand::seq::IndexedRandom;
 use semlens_language::{Env, Expr, Language, Name, Param, Value, Var};
 use semlens_oracle::Stop;
 
 use super::solver::Solver;
+use super::trial::Trial;
 use super::values::Values;
-
-/// How many operators one search by trial may evaluate, and the bounds on its number of tries.
-const WORK: usize = 400_000;
-const FEWEST_TRIES: usize = 20;
-const MOST_TRIES: usize = 3000;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
@@ -51,11 +45,6 @@ impl Problem {
         }
         (0..occurs.len()).filter(|&place| occurs[place]).collect()
     }
-
-    fn holds(&self, locals: &[Value]) -> bool {
-        let env = Env { locals, ..Env::default() };
-        self.conditions.iter().all(|condition| condition.holds(&env) == Ok(true))
-    }
 }
 
 /// Decides problems: by trying values, which needs nothing installed and gives plain witnesses, and then by a solver.
@@ -68,7 +57,9 @@ pub(crate) struct Decider<'a> {
 
 impl Decider<'_> {
     pub fn solve(&self, problem: &Problem, shown: &[Expr]) -> Outcome {
-        match (self.try_values(problem, shown), &self.solver) {
+        let mut values = Values::new(self.language, self.seed);
+        values.take_constants(&problem.conditions);
+        match (Trial::new(problem, shown).search(&mut values, self.stop), &self.solver) {
             (Some(locals), _) => {
                 let env = Env { locals: &locals, ..Env::default() };
                 Outcome::Found(shown.iter().map(|expr| expr.eval(&env).ok()).collect())
@@ -77,47 +68,4 @@ impl Decider<'_> {
             (None, None) => Outcome::Unknown,
         }
     }
-
-    fn try_values(&self, problem: &Problem, shown: &[Expr]) -> Option<Vec<Value>> {
-        let places = problem.occurring(shown);
-        let mut values = Values::new(self.language, self.seed);
-        values.take_constants(&problem.conditions);
-        let size: usize = problem.conditions.iter().map(Expr::size).sum();
-        let mut locals = vec![Value::Bool(false); problem.vars.len()];
-        for _ in 0..(WORK / (size + places.len() + 1)).clamp(FEWEST_TRIES, MOST_TRIES) {
-            self.stop.check().ok()?;
-            if assign(problem, &places, &mut values, &mut locals).is_some() && problem.holds(&locals) {
-                // Each step of shrinking costs as much as a try.
-                for &place in places.iter().take(WORK / (size + 1)) {
-                    shrink(problem, place, &mut locals);
-                }
-                return Some(locals);
-            }
-        }
-        None
-    }
-}
-
-fn assign(problem: &Problem, places: &[usize], values: &mut Values, locals: &mut [Value]) -> Option<()> {
-    for (done, &place) in places.iter().enumerate() {
-        let sort = &problem.vars[place].sort;
-        // Conditions often ask for two unknowns to be equal.
-        let twin = places[..done].choose(&mut values.random).filter(|&&twin| problem.vars[twin].sort == *sort);
-        locals[place] = match twin {
-            Some(&twin) if values.random.random_ratio(1, 4) => locals[twin].clone(),
-            _ => values.draw(sort)?,
-        };
-    }
-    Some(())
-}
-
-fn shrink(problem: &Problem, place: usize, locals: &mut [Value]) {
-    let found = locals[place].clone();
-    for plain in Values::plainer(&found) {
-        locals[place] = plain;
-        if problem.holds(locals) {
-            return;
-        }
-    }
-    locals[place] = found;
 }

@@ -25,6 +25,27 @@ fn a_variable_that_an_output_needs_is_named_where_it_is_declared() {
     let found = PLAIN.only(&text, Code::Unconstrained);
     assert_eq!(found.message, "the rule for $op leaves b undetermined, and with it r");
     assert_eq!(underlined(&text, &found), "b");
+    assert!(found.notes[0].starts_with("with x = 0, a = 0, the clause holds of both r = "), "{}", found.notes[0]);
+}
+
+#[test]
+fn an_open_input_of_a_premise_is_named() {
+    let clause = |condition| unary(&format!("(exists ((y Int)) (and (E.Sem t1 y r) {condition}))"));
+    for setup in each_solver() {
+        let free = setup.only(&clause("true"), Code::Unconstrained);
+        assert_eq!(free.message, "the rule for $op leaves y undetermined, and with it r");
+        let bounded = setup.only(&clause("(> y x)"), Code::Unconstrained);
+        assert_eq!(bounded.message, "the rule for $op leaves a premise's input y undetermined");
+        setup.assert_quiet(&clause("(<= y x) (>= y x)"));
+    }
+}
+
+#[test]
+fn an_open_variable_is_found_behind_a_chain_of_equations_with_no_solver() {
+    let chain = "(= c (* 1000 a)) (= (+ c 77) d) (= e (* 31 d)) (= r (+ e b))";
+    let text = unary(&format!("(exists ((a Int) (b Int) (c Int) (d Int) (e Int)) (and (E.Sem t1 x a) {chain}))"));
+    let found = Setup { solver: "none", ..PLAIN }.only(&text, Code::Unconstrained);
+    assert_eq!(underlined(&text, &found), "b");
 }
 
 #[test]
@@ -45,6 +66,7 @@ fn clauses_that_fix_their_outputs_are_quiet() {
         given_a("(=> (> a 0) (= r a)) (=> (<= a 0) (= r 0))"),
         "(exists ((a Int) (unused Int)) (and (E.Sem t1 x a) (= r a)))".into(),
         "(exists ((a Int) (b Int)) (and (E.Sem t1 x a) (= r (+ a (* 0 b)))))".into(),
+        "(exists ((a Int)) (and (or (and (> x 0) (E.Sem t1 x a)) (<= x 0)) (= r (ite (> x 0) a 0))))".into(),
         "false".into(),
     ];
     for clause in right {

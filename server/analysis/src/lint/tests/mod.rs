@@ -5,6 +5,7 @@ mod clauses;
 mod corpus;
 mod invariants;
 mod merge;
+mod mutants;
 mod mutation;
 
 use std::path::{Path, PathBuf};

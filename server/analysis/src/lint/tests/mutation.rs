@@ -1,153 +1,45 @@
-//! Plants one wrong operator, constant or variable at a time in the rules of the published languages.
+//! Each mutant of a right rule that changes behaviour is reported, on its own production alone.
 
-use rand::Rng;
-use rand::seq::{IndexedRandom, SliceRandom};
-use semlens_language::read::{RuleState, Source};
-use semlens_language::{Language, Node, Query, RuleId, Sort, Value, read};
-use semlens_syntax::Sexp;
+use semlens_language::{RuleId, read};
 use semlens_synth::{Depth, Verdict};
 
+use super::mutants::{FUEL, Mutant, mutants, random_difference};
 use super::*;
-use crate::TextEdit;
-use crate::smt::Values;
+use crate::{Ending, Interpreter, Options, Results, Session, render};
 
-const FUEL: usize = 200;
-/// How many random runs must fail to tell a mutant from the original before it counts as the same.
-const TRIES: usize = 2000;
-
-/// Operators that are easily taken for each other.
-const FAMILIES: &[&[&str]] = &[
-    &["+", "-", "*"],
-    &["div", "mod"],
-    &["<", "<=", ">", ">="],
-    &["=", "distinct"],
-    &["and", "or"],
-    &["true", "false"],
-    &["bvadd", "bvsub", "bvmul"],
-    &["bvand", "bvor", "bvxor"],
-    &["bvudiv", "bvurem"],
-    &["bvshl", "bvlshr"],
-    &["bvnot", "bvneg"],
-    &["bvult", "bvule", "bvugt", "bvuge"],
-];
-
-/// What may be written in the place of a form. Some of it is ill-sorted.
-fn slips(form: Sexp, inputs: &[&str]) -> Vec<String> {
-    let text = form.text();
-    if form.head() == Some("not") {
-        return form.children().skip(1).map(|operand| operand.text().into()).collect();
-    }
-    if let Ok(number) = text.parse::<u64>() {
-        return vec![(number + 1).to_string()];
-    }
-    if let Some(start) = text.get(..text.len() - 1).filter(|_| text.starts_with('#')) {
-        return vec![format!("{start}{}", if text.ends_with('0') { 1 } else { 0 })];
-    }
-    let family = FAMILIES.iter().copied().chain([inputs]).find(|family| family.contains(&text)).unwrap_or_default();
-    let next = family.iter().cycle().skip_while(|member| **member != text).nth(1);
-    next.filter(|next| **next != text).map(|next| next.to_string()).into_iter().collect()
-}
-
-/// Each edit to the rule's text that may make a mutant.
-fn edits(source: &Source, id: RuleId) -> Vec<TextEdit> {
-    let inputs: Vec<&str> = source.language.relation(id.relation).input_params().map(|param| &*param.name).collect();
-    let clauses = source.case(id).unwrap().clauses.iter().map(|clause| source.tree.find(clause.span).unwrap());
-    let mut edits = Vec::new();
-    for form in clauses.flat_map(Sexp::descendants) {
-        edits.extend(slips(form, &inputs).into_iter().map(|text| TextEdit { span: form.span(), text }));
-        // A rule such as `r = x` has no operator or constant of its own.
-        if let (Some("="), [_, _, value]) = (form.head(), &*form.items()) {
-            let wrap = |op| TextEdit { span: value.span(), text: format!("({op} {})", value.text()) };
-            edits.extend(["-", "not", "bvnot"].map(wrap));
-        }
-    }
-    edits
-}
-
-/// A plain random term. It owes nothing to the sampling that is under test.
-fn random_term(
-    language: &Language,
-    (term_type, production): (usize, usize),
-    depth: usize,
-    values: &mut Values,
-) -> Option<Node> {
-    let production = &language.term_types[term_type].productions[production];
-    let mut child = |sort: &Sort| {
-        let Sort::Term(name) = sort else { return values.draw(sort) };
-        let inner = language.term_type_named(name)?;
-        let count = language.term_types[inner].productions.len();
-        let depth = depth.checked_sub(1)?;
-        (0..4)
-            .find_map(|_| random_term(language, (inner, values.random.random_range(0..count)), depth, values))
-            .map(Value::Node)
-    };
-    Some(Node::new(production.name.clone(), production.children.iter().map(&mut child).collect::<Option<Vec<_>>>()?))
-}
-
-fn random_difference(original: &Language, mutant: &Language, id: RuleId) -> Option<Query> {
-    let relation = original.relation(id.relation);
-    let mut values = Values::new(original, 1);
-    for language in [original, mutant] {
-        values.take_constants(language.written_rule(id)?.clauses.iter().flat_map(crate::lint::context::exprs));
-    }
-    let mut random_query = || {
-        let depth = *[1, 2, 3, 4].choose(&mut values.random)?;
-        let term = random_term(original, (relation.term_type, id.production), depth, &mut values)?;
-        let inputs: Arc<[Value]> =
-            relation.input_params().map(|param| values.draw(&param.sort)).collect::<Option<_>>()?;
-        relation.admits(&inputs).then_some(Query { relation: id.relation, term, inputs })
-    };
-    (0..TRIES)
-        .filter_map(|_| random_query())
-        .find(|query| original.run(query, FUEL).contradicts(&mutant.run(query, FUEL)))
-}
-
-/// Checks up to `limit` mutants of each production that change behaviour, and any that change none on the way.
-fn check_mutants(limit: usize) {
+/// Tests mutants of each reference rule against the original, until `limit` of them are reported.
+fn check_reference_mutants(limit: usize) {
     let (mut reported, mut same, mut faults) = (0, 0, Vec::new());
     for (name, text) in shared_files("languages/published") {
         let source = read(&text);
         let original = &source.language;
         let learner = Learner::new(original.clone(), Arc::new(Rules::new(original.clone()).with_fuel(FUEL)), 0);
-        let mut random = Values::new(original, 0).random;
         for id in original.rule_ids() {
-            let place = format!("{name}, {}", original.production(id).name);
-            let mut edits = edits(&source, id);
-            edits.shuffle(&mut random);
             let mut found = 0;
-            while let Some(change) = edits.pop().filter(|_| found < limit) {
-                let mutant = read(&edit::apply(&text, std::slice::from_ref(&change)));
-                if mutant.has_errors() || mutant.rule_state(id) != RuleState::Runnable {
-                    continue;
-                }
-                let change =
-                    format!("{place}: {} for {} at {}", change.text, source.tree.slice(change.span), change.span.start);
-                match learner.check(
-                    id,
-                    mutant.language.written_rule(id).unwrap(),
-                    &[],
-                    Depth::Thorough,
-                    &Stop::default(),
-                ) {
+            for Mutant { analysis, change } in mutants(&source, id) {
+                let rule = analysis.language().written_rule(id).unwrap();
+                match learner.check(id, rule, &[], Depth::Thorough, &Stop::default()) {
                     Verdict::Mismatch(shown) => {
-                        assert_eq!(shown.query.term.constructor(), &original.production(id).name, "{change}");
-                        assert_eq!(shown.oracle.outputs(), original.run(&shown.query, FUEL).outputs(), "{change}");
-                        assert_ne!(shown.oracle.outputs(), shown.rule.outputs(), "{change}");
+                        assert_eq!(shown.query.term.constructor(), &original.production(id).name, "{name}, {change}");
+                        let truth = original.run(&shown.query, FUEL);
+                        assert_eq!(shown.oracle.outputs(), truth.outputs(), "{name}, {change}");
+                        assert_ne!(shown.oracle.outputs(), shown.rule.outputs(), "{name}, {change}");
                         found += 1;
                     }
-                    Verdict::Agrees(_) => match random_difference(original, &mutant.language, id) {
-                        Some(query) => {
-                            faults.push(format!("{change}: missed {}", crate::render::query(original, &query)))
-                        }
+                    Verdict::Agrees(_) => match random_difference(original, analysis.language(), id) {
+                        Some(run) => faults.push(format!("{name}, {change}: missed {}", render::query(original, &run))),
                         None => {
-                            println!("no change in behaviour: {change}");
+                            println!("no change in behaviour: {name}, {change}");
                             same += 1;
                         }
                     },
-                    Verdict::Failed(failure) => faults.push(format!("{change}: {failure:?}")),
+                    Verdict::Failed(failure) => faults.push(format!("{name}, {change}: {failure:?}")),
+                }
+                if found == limit {
+                    break;
                 }
             }
-            faults.extend((found == 0).then(|| format!("{place}: no mutant was reported")));
+            faults.extend((found == 0).then(|| format!("{name}, {}: none reported", original.production(id).name)));
             reported += found;
         }
     }
@@ -156,12 +48,81 @@ fn check_mutants(limit: usize) {
 }
 
 #[test]
-fn two_mutants_of_each_production_are_reported() {
-    check_mutants(2);
+fn two_mutants_of_each_reference_rule_are_reported() {
+    check_reference_mutants(2);
 }
 
 #[test]
 #[ignore = "takes minutes"]
-fn every_mutant_that_changes_behaviour_is_reported() {
-    check_mutants(usize::MAX);
+fn every_mutant_of_each_reference_rule_is_reported() {
+    check_reference_mutants(usize::MAX);
+}
+
+/// An example of `grammars/` with its learned rules accepted.
+struct Example {
+    analysis: Analysis,
+    interpreter: Interpreter,
+}
+
+impl Example {
+    fn learn(name: &str) -> Example {
+        let path = examples().join(name).join(format!("{name}.sem"));
+        let bare = Analysis::new(std::fs::read_to_string(&path).unwrap());
+        let mut example = Example { interpreter: Interpreter::named_by(&bare, &path).unwrap(), analysis: bare };
+        let results = example.check(&example.analysis);
+        let edits = edit::accept(example.analysis.source(), &results.acceptable());
+        example.analysis = Analysis::new(edit::apply(example.analysis.text(), &edits));
+        assert_eq!(example.analysis.missing_rules().count(), 0, "{name}: {:#?}", results.findings);
+        example
+    }
+
+    /// All that `check` does, with the real interpreter.
+    fn check(&self, analysis: &Analysis) -> Results {
+        let session = Session::new(None);
+        let ending = session.run(analysis, Some(&self.interpreter), &Options::default(), &Stop::default(), drop);
+        assert_eq!(ending, Ending::Finished);
+        session.results(analysis)
+    }
+
+    /// A mutant of this rule is blamed on it alone, and the quick fix gives the original back.
+    fn assert_blamed(&self, id: RuleId) {
+        let (source, original) = (self.analysis.source(), self.analysis.language());
+        let differs = |mutant: &Mutant| random_difference(original, mutant.analysis.language(), id).is_some();
+        let name = &original.production(id).name;
+        let Mutant { analysis, change } = mutants(source, id).find(differs).unwrap_or_else(|| panic!("none of {name}"));
+        let findings = self.check(&analysis).findings;
+        let case = analysis.source().case(id).unwrap().span;
+        let is_stray = |found: &&Finding| {
+            found.severity() <= Severity::Warning && found.code != Code::EqualOutputs && !case.covers(found.span)
+        };
+        assert_eq!(findings.iter().find(is_stray), None, "{change}");
+        let mismatch = findings.iter().find(|found| found.code == Code::Mismatch).expect(&change);
+        let mended = read(&fixed(analysis.text(), mismatch));
+        assert_eq!(random_difference(original, &mended.language, id), None, "{change}");
+    }
+}
+
+fn examples() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../grammars")
+}
+
+#[test]
+fn mutants_of_imp_are_blamed_on_their_own_production() {
+    let imp = Example::learn("imp");
+    let chosen = ["$1", "$-", "$<", "$inc_x", "$seq", "$while"];
+    let ids = imp.analysis.language().rule_ids();
+    let ids: Vec<RuleId> = ids.filter(|&id| chosen.contains(&&*imp.analysis.language().production(id).name)).collect();
+    assert_eq!(ids.len(), chosen.len());
+    ids.into_iter().for_each(|id| imp.assert_blamed(id));
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn a_mutant_of_each_production_of_each_example_is_blamed_on_it() {
+    let folders = examples().read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir());
+    for folder in folders {
+        let example = Example::learn(folder.file_name().unwrap().to_str().unwrap());
+        let blamed = example.analysis.language().rule_ids().map(|id| example.assert_blamed(id)).count();
+        println!("{}: {blamed} mutants", folder.display());
+    }
 }

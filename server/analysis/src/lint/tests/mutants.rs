@@ -1,0 +1,123 @@
+//! Plants one wrong operator, constant or variable in a rule.
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use semlens_language::read::{RuleState, Source};
+use semlens_language::{Language, Node, Query, RuleId, Sort, Value};
+use semlens_syntax::Sexp;
+
+use super::*;
+use crate::TextEdit;
+use crate::smt::Values;
+
+pub const FUEL: usize = 200;
+/// How many random runs must fail to tell a mutant from the original before it counts as the same.
+const TRIES: usize = 2000;
+
+/// Operators that are easily taken for each other.
+const FAMILIES: &[&[&str]] = &[
+    &["+", "-", "*"],
+    &["div", "mod"],
+    &["<", "<=", ">", ">="],
+    &["=", "distinct"],
+    &["and", "or"],
+    &["true", "false"],
+    &["bvadd", "bvsub", "bvmul"],
+    &["bvand", "bvor", "bvxor"],
+    &["bvudiv", "bvurem"],
+    &["bvshl", "bvlshr"],
+    &["bvnot", "bvneg"],
+    &["bvult", "bvule", "bvugt", "bvuge"],
+];
+
+/// What may be written in the place of a form. Some of it is ill-sorted.
+fn slips(form: Sexp, inputs: &[&str]) -> Vec<String> {
+    let text = form.text();
+    if form.head() == Some("not") {
+        return form.children().skip(1).map(|operand| operand.text().into()).collect();
+    }
+    if let Ok(number) = text.parse::<u64>() {
+        return vec![(number + 1).to_string()];
+    }
+    if let Some(start) = text.get(..text.len() - 1).filter(|_| text.starts_with('#')) {
+        return vec![format!("{start}{}", if text.ends_with('0') { 1 } else { 0 })];
+    }
+    let family = FAMILIES.iter().copied().chain([inputs]).find(|family| family.contains(&text)).unwrap_or_default();
+    let next = family.iter().cycle().skip_while(|member| **member != text).nth(1);
+    next.filter(|next| **next != text).map(|next| next.to_string()).into_iter().collect()
+}
+
+/// Each edit to the rule's text that may make a mutant.
+fn edits(source: &Source, id: RuleId) -> Vec<TextEdit> {
+    let inputs: Vec<&str> = source.language.relation(id.relation).input_params().map(|param| &*param.name).collect();
+    let clauses = source.case(id).unwrap().clauses.iter().map(|clause| source.tree.find(clause.span).unwrap());
+    let mut edits = Vec::new();
+    for form in clauses.flat_map(Sexp::descendants) {
+        edits.extend(slips(form, &inputs).into_iter().map(|text| TextEdit { span: form.span(), text }));
+        // A rule such as `r = x` has no operator or constant of its own.
+        if let (Some("="), [_, _, value]) = (form.head(), &*form.items()) {
+            let wrap = |op| TextEdit { span: value.span(), text: format!("({op} {})", value.text()) };
+            edits.extend(["-", "not", "bvnot"].map(wrap));
+        }
+    }
+    edits
+}
+
+/// A plain random term. It owes nothing to the sampling that is under test.
+fn random_term(
+    language: &Language,
+    (term_type, production): (usize, usize),
+    depth: usize,
+    values: &mut Values,
+) -> Option<Node> {
+    let production = &language.term_types[term_type].productions[production];
+    let mut child = |sort: &Sort| {
+        let Sort::Term(name) = sort else { return values.draw(sort) };
+        let inner = language.term_type_named(name)?;
+        let count = language.term_types[inner].productions.len();
+        let depth = depth.checked_sub(1)?;
+        (0..4)
+            .find_map(|_| random_term(language, (inner, values.random.random_range(0..count)), depth, values))
+            .map(Value::Node)
+    };
+    Some(Node::new(production.name.clone(), production.children.iter().map(&mut child).collect::<Option<Vec<_>>>()?))
+}
+
+/// A run on which the two differ, if one turns up.
+pub fn random_difference(original: &Language, mutant: &Language, id: RuleId) -> Option<Query> {
+    let relation = original.relation(id.relation);
+    let mut values = Values::new(original, 1);
+    for language in [original, mutant] {
+        values.take_constants(language.written_rule(id)?.clauses.iter().flat_map(crate::lint::context::exprs));
+    }
+    let mut random_query = || {
+        let depth = *[1, 2, 3, 4].choose(&mut values.random)?;
+        let term = random_term(original, (relation.term_type, id.production), depth, &mut values)?;
+        let inputs: Arc<[Value]> =
+            relation.input_params().map(|param| values.draw(&param.sort)).collect::<Option<_>>()?;
+        relation.admits(&inputs).then_some(Query { relation: id.relation, term, inputs })
+    };
+    (0..TRIES)
+        .filter_map(|_| random_query())
+        .find(|query| original.run(query, FUEL).contradicts(&mutant.run(query, FUEL)))
+}
+
+pub struct Mutant {
+    pub analysis: Analysis,
+    /// What was changed, for a failure's message.
+    pub change: String,
+}
+
+/// The mutants of one rule that are well formed and can be run, in a seeded order.
+pub fn mutants(source: &Source, id: RuleId) -> impl Iterator<Item = Mutant> {
+    let mut edits = edits(source, id);
+    edits.shuffle(&mut Pcg64Mcg::seed_from_u64(id.production as u64));
+    edits.into_iter().filter_map(move |change| {
+        let analysis = Analysis::new(edit::apply(source.text(), std::slice::from_ref(&change)));
+        let runs = !analysis.source().has_errors() && analysis.source().rule_state(id) == RuleState::Runnable;
+        let (name, old) = (&source.language.production(id).name, source.tree.slice(change.span));
+        let change = format!("{name}: {} for {old} at byte {}", change.text, change.span.start);
+        runs.then_some(Mutant { analysis, change })
+    })
+}
