@@ -129,8 +129,8 @@ fn a_full_disk_is_an_error() {
 }
 
 #[test]
-fn a_terminal_gets_a_progress_bar() {
-    let project = Project::tiny(TINY);
+fn a_terminal_gets_a_progress_bar_and_the_file_as_plain_text() {
+    let project = Project::tiny(&format!("; \u{1b}]0;title\u{7}\n{TINY}"));
     let semlens = project.command(&["synth", "tiny.sem"]);
     let output = Command::new("python3")
         .args(["-c", "import pty, sys; pty.spawn(sys.argv[1:])"])
@@ -142,7 +142,7 @@ fn a_terminal_gets_a_progress_bar() {
         .stdin(Stdio::null())
         .output();
     let screen = Ran::from(output.unwrap()).stdout;
-    for part in ["Learning", "/3", "learned 3 of 3 rules"] {
+    for part in ["Learning", "/3", r"; \u{1b}]0;title\u{7}", "learned 3 of 3 rules"] {
         assert_contains(&screen, part);
     }
 }

@@ -43,6 +43,9 @@ pub fn run(arguments: &Eval, report: &mut Report) -> Outcome {
         let learned = run.results.acceptable();
         let rules = |id| language.written_rule(id).or_else(|| Some(learned.iter().find(|(found, _)| *found == id)?.1));
         by_rules = language.run_by(&rules, &query, FUEL);
+        if is_error(&by_rules) {
+            document.report(report, run.problems());
+        }
     }
 
     let answers = [("rules", Some(&by_rules)), ("interpreter", by_interpreter.as_ref())];

@@ -1,6 +1,6 @@
 //! `semlens export`: the semantics in another format.
 
-use semlens_analysis::{Code, Ending, Scope, Severity, horn, rule_name};
+use semlens_analysis::{Ending, Scope, horn, rule_name};
 
 use super::arguments::{Export, Target};
 use super::document::Document;
@@ -14,8 +14,7 @@ pub fn run(arguments: &Export, report: &mut Report) -> Outcome {
     let can_learn = !arguments.no_run && document.interpreter(&arguments.common).is_some();
     let run = can_learn.then(|| job.learn(&document)).transpose()?;
     if let Some(run) = &run {
-        let tells_why = |code: Code| code.severity() <= Severity::Warning;
-        document.report(report, run.results.findings.iter().filter(|finding| tells_why(finding.code)));
+        document.report(report, run.problems());
         match run.ending {
             Ending::Cancelled => return Ok(Status::Interrupted),
             Ending::Broken => return Ok(Status::CouldNotRun),
@@ -31,7 +30,7 @@ pub fn run(arguments: &Export, report: &mut Report) -> Outcome {
     if report.is_json() {
         report.field("text", &exported.text);
     } else {
-        terminal::print(&exported.text)?;
+        terminal::print_file(&exported.text, &exported.text)?;
     }
     if missing.is_empty() {
         return Ok(Status::Well);

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use semlens_analysis::{Ending, Interpreter, Options, Results, Scope, Session};
+use semlens_analysis::{Ending, Finding, Interpreter, Options, Results, Scope, Session, Severity};
 use semlens_oracle::Stop;
 
 use super::Trouble;
@@ -24,6 +24,13 @@ pub struct Run {
     pub ending: Ending,
     /// The requests that were sent to the interpreter.
     pub requests: usize,
+}
+
+impl Run {
+    /// The errors and warnings.
+    pub fn problems(&self) -> impl Iterator<Item = &Finding> {
+        self.results.findings.iter().filter(|finding| finding.severity() <= Severity::Warning)
+    }
 }
 
 impl<'a> Job<'a> {

@@ -26,7 +26,8 @@ pub fn run(arguments: &Synth, report: &mut Report) -> Outcome {
     let rules = run.results.acceptable();
     let failed = run.ending == Ending::Broken && rules.is_empty();
     if !arguments.write && !report.is_json() && !failed {
-        terminal::print(document.file.encode(&edit::accept(document.analysis.source(), &rules)))?;
+        let edits = edit::accept(document.analysis.source(), &rules);
+        terminal::print_file(document.file.encode(&edits), &edit::apply(document.file.text(), &edits))?;
     }
     describe(&document, &job, &run, report);
     if failed {
@@ -80,7 +81,8 @@ pub fn write(document: &Document, run: &Run, report: &Report) -> Result<(), Trou
 pub fn describe(document: &Document, job: &Job, run: &Run, report: &mut Report) {
     // That a rule is missing goes without saying here, and where none was learned another finding says why.
     let findings = run.results.findings.iter().filter(|finding| finding.code != Code::MissingRule);
-    let has_bearing = |code: Code| code.severity() <= Severity::Warning || code == Code::MissingModes;
+    let has_bearing =
+        |code: Code| code.severity() <= Severity::Warning || matches!(code, Code::MissingModes | Code::Unsupported);
     let everything = job.options.scope == Scope::Everything || report.is_json();
     document.report(report, findings.filter(|finding| everything || has_bearing(finding.code)));
     if report.is_json() {

@@ -21,6 +21,15 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Trouble> {
     Ok(())
 }
 
+/// Prints a file: byte for byte to a pipe or a file, and on a terminal as plain text, whatever its encoding.
+pub fn print_file(bytes: impl AsRef<[u8]>, text: &str) -> Result<(), Trouble> {
+    if io::stdout().is_terminal() {
+        print(render::plain(&text.replace("\r\n", "\n").replace('\r', "\n")))
+    } else {
+        print(bytes)
+    }
+}
+
 /// Whether `print` has found that no one reads standard output.
 pub fn is_closed() -> bool {
     CLOSED.load(Ordering::Relaxed)
