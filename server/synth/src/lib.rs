@@ -1,5 +1,6 @@
 //! Learns the rule of each production from an oracle, and tests rules against one.
 
+pub mod cvc5;
 mod learner;
 mod report;
 
