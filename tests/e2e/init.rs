@@ -1,4 +1,6 @@
-use crate::support::{Project, assert_contains};
+use std::fs;
+
+use crate::support::{Project, assert_contains, repository};
 
 #[test]
 fn what_init_writes_works_at_once() {
@@ -12,6 +14,17 @@ fn what_init_writes_works_at_once() {
         project.read("my calc/calc.sem").split_once("(define-funs-rec").unwrap().1.to_string()
     });
     assert_eq!(learned[0], learned[1]);
+}
+
+#[test]
+fn the_examples_use_the_helper_that_init_writes() {
+    let helper = Project::calc().read("protocol.py");
+    let folders = fs::read_dir(repository("grammars")).unwrap().map(|entry| entry.unwrap().path());
+    let copies: Vec<_> = folders.map(|folder| folder.join("protocol.py")).filter(|copy| copy.exists()).collect();
+    assert!(!copies.is_empty());
+    for copy in copies {
+        assert_eq!(fs::read_to_string(&copy).unwrap(), helper, "{}", copy.display());
+    }
 }
 
 #[test]

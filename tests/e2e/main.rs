@@ -8,3 +8,4 @@ mod support;
 mod synth;
 #[cfg(unix)]
 mod terminal;
+mod tutorial;
