@@ -2,7 +2,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::support::{Project, TINY, TINY_FILLED, assert_contains};
+use crate::support::{Project, Ran, TINY, TINY_FILLED, assert_contains};
 
 #[test]
 fn the_file_is_printed_with_its_rules_and_left_as_it_is() {
@@ -148,6 +148,15 @@ fn what_cannot_run_says_why_and_prints_no_file() {
     let printed = Project::new().run(&["synth", "gone.sem", "--format", "json"]).expect_status(2).json();
     assert_contains(printed["errors"][0].as_str().unwrap(), "gone.sem: cannot read it");
     assert_eq!(printed["productions"], json!([]));
+}
+
+#[test]
+fn without_cvc5_its_back_end_says_how_to_get_it() {
+    let project = Project::tiny(TINY);
+    for more in ["--no-cache", "--watch"] {
+        let output = project.command(&["synth", "tiny.sem", "--backend", "cvc5", more]).env("PATH", "").output();
+        assert_contains(&Ran::from(output.unwrap()).expect_status(2).stderr, "install cvc5");
+    }
 }
 
 #[test]

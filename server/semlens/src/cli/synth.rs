@@ -18,6 +18,7 @@ pub const HINT_LENGTH: usize = 100;
 pub fn run(arguments: &Synth, report: &mut Report) -> Outcome {
     let job = job(arguments, Scope::MissingRules, interrupt::stop());
     report.field("productions", [(); 0]);
+    require_backend(arguments)?;
     let document = Document::open_well_formed(&arguments.file, report)?;
     let run = job.learn(&document)?;
     if run.ending == Ending::Cancelled {
@@ -53,6 +54,13 @@ pub fn run(arguments: &Synth, report: &mut Report) -> Outcome {
         _ if rules.len() < missing => Status::Faulty,
         _ => Status::Well,
     })
+}
+
+pub fn require_backend(arguments: &Synth) -> Result<(), Trouble> {
+    match arguments.backend {
+        arguments::Backend::Native => Ok(()),
+        arguments::Backend::Cvc5 => semlens_synth::cvc5::require().map_err(Trouble::new),
+    }
 }
 
 pub fn job(arguments: &Synth, scope: Scope, stop: Stop) -> Job<'_> {

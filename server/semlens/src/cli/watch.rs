@@ -18,8 +18,11 @@ use super::{Outcome, Status, interrupt, synth};
 /// How often Ctrl-C is looked for while nothing changes.
 const TICK: Duration = Duration::from_millis(100);
 
-/// Ends only on Ctrl-C, when standard output is closed, or if the file is not there to begin with.
+/// Ends only on Ctrl-C, when standard output is closed, or if the file or the back end is not there to begin with.
 pub fn run(arguments: &Synth, report: Report) -> Status {
+    if let Err(trouble) = synth::require_backend(arguments) {
+        return report.around(|_| Err(trouble));
+    }
     let interrupt = interrupt::stop();
     let (wake, woken) = mpsc::channel();
     let alarm = Alarm { current: Arc::default(), wake };
