@@ -155,7 +155,7 @@ fn without_cvc5_its_back_end_says_how_to_get_it() {
     let project = Project::tiny(TINY);
     for more in ["--no-cache", "--watch"] {
         let output = project.command(&["synth", "tiny.sem", "--backend", "cvc5", more]).env("PATH", "").output();
-        assert_contains(&Ran::from(output.unwrap()).expect_status(2).stderr, "install cvc5");
+        assert_contains(&Ran::from(output.unwrap()).expect_status(2).stderr, "apt install cvc5");
     }
 }
 

@@ -1,5 +1,7 @@
 //! A rule as a case of a SemGuS `match`.
 
+use rustc_hash::FxHashMap;
+
 use super::layout::{Sexp, Shape};
 use super::smt::{Smt, conjunction};
 use super::{Layout, Names};
@@ -48,8 +50,8 @@ fn equation(name: &str, value: Sexp) -> Sexp {
     Sexp::call(Sexp::atom("="), [Sexp::symbol(name), value])
 }
 
-/// For each local, the output that it is, if a run gives it and nothing else uses it. The premise then names the output.
-fn passed_on(relation: &Relation, clause: &Clause) -> Vec<Option<Name>> {
+/// The results of the runs that give only outputs of the clause, with the names of those. Such a premise names them.
+fn passed_on(relation: &Relation, clause: &Clause) -> FxHashMap<usize, Name> {
     let mut uses = vec![0; clause.locals.len()];
     let mut count = |expr: &Expr| {
         expr.walk(&mut |part| {
@@ -63,23 +65,22 @@ fn passed_on(relation: &Relation, clause: &Clause) -> Vec<Option<Name>> {
         match step {
             Step::Run(run) => run.inputs.iter().chain([&run.term]).for_each(&mut count),
             Step::Guard(test) => count(test),
-            Step::Bind(local, value) => [&Expr::Var(Var::Local(*local)), value].into_iter().for_each(&mut count),
+            Step::Bind(_, value) => count(value),
         }
     }
-    let mut outputs = vec![None; uses.len()];
-    for (output, value) in relation.output_params().zip(&clause.outputs) {
-        if let Expr::Var(Var::Local(local)) = *value {
-            outputs[local] = (uses[local] == 1).then(|| output.name.clone());
-        }
-    }
-    outputs
+    let output = |&local: &usize| {
+        let place = clause.outputs.iter().position(|value| *value == Expr::Var(Var::Local(local)))?;
+        (uses[local] == 1).then(|| (local, relation.params[relation.outputs[place]].name.clone()))
+    };
+    let runs = clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
+    runs.filter_map(|run| run.outputs.iter().map(output).collect::<Option<Vec<_>>>()).flatten().collect()
 }
 
 struct Printer<'a> {
     language: &'a Language,
     names: &'a Names,
     place: usize,
-    passed_on: Vec<Option<Name>>,
+    passed_on: FxHashMap<usize, Name>,
 }
 
 impl Printer<'_> {
@@ -91,7 +92,7 @@ impl Printer<'_> {
         for step in &clause.steps {
             parts.push(match step {
                 Step::Run(run) => {
-                    run.outputs.iter().for_each(|&local| bound[local] = self.passed_on[local].is_none());
+                    run.outputs.iter().for_each(|&local| bound[local] = !self.passed_on.contains_key(&local));
                     self.premise(run)
                 }
                 Step::Guard(test) => self.expr(test, &Sort::Bool),
@@ -103,7 +104,7 @@ impl Printer<'_> {
             });
         }
         for (output, value) in relation.output_params().zip(&clause.outputs) {
-            if !matches!(value, Expr::Var(Var::Local(local)) if self.passed_on[*local].is_some()) {
+            if !matches!(value, Expr::Var(Var::Local(local)) if self.passed_on.contains_key(local)) {
                 parts.push(equation(&output.name, self.expr(value, &output.sort)));
             }
         }
@@ -129,7 +130,9 @@ impl Printer<'_> {
     }
 
     fn local(&self, local: usize) -> Sexp {
-        Sexp::symbol(&self.passed_on[local].clone().unwrap_or_else(|| self.names.var(self.place, Var::Local(local))))
+        Sexp::symbol(
+            &self.passed_on.get(&local).cloned().unwrap_or_else(|| self.names.var(self.place, Var::Local(local))),
+        )
     }
 
     fn expr(&self, expr: &Expr, sort: &Sort) -> Sexp {

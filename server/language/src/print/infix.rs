@@ -103,6 +103,10 @@ fn text(expr: &Expr, name: &dyn Fn(Var) -> Name) -> Text {
 /// The same expression as it is usually said, where that differs: `a <= 0` for `!(0 < a)`.
 fn plainer(op: &Op, args: &[Expr]) -> Option<Expr> {
     match (op, args) {
+        (Op::Not, [Expr::App(Op::Not, inner)]) => inner.first().cloned(),
+        (Op::Eq | Op::Distinct, [test, Expr::Const(Value::Bool(truth))]) => {
+            Some(if *truth == (*op == Op::Eq) { test.clone() } else { Expr::app(Op::Not, [test.clone()]) })
+        }
         (Op::Not, [Expr::App(inner, sides)]) if sides.len() == 2 => {
             let (_, negated) = comparison(inner)?;
             Some(Expr::App(negated, sides.clone()))

@@ -68,6 +68,12 @@ impl Sexp {
         Sexp::list(shape, items)
     }
 
+    /// Whether this is an equation between two names or literals.
+    fn is_copy(&self) -> bool {
+        let Sexp::List { items, .. } = self else { return false };
+        matches!(items.as_slice(), [Sexp::Atom(head), Sexp::Atom(_), Sexp::Atom(_)] if head == "=")
+    }
+
     fn width(&self) -> usize {
         match self {
             Sexp::Atom(text) => text.chars().count(),
@@ -121,6 +127,10 @@ impl Page<'_> {
         for (place, item) in items.iter().enumerate() {
             let closers = if place + 1 == items.len() { closers + 1 } else { 0 };
             let stays = match shape {
+                // Rules on a large state have many equations such as `(= y_out y)`, which would each take a line.
+                Shape::Hang(kept) if place > *kept && items[place - 1].is_copy() && item.is_copy() => {
+                    self.fits(1 + item.width() + closers)
+                }
                 Shape::Hang(kept) => place < *kept,
                 Shape::Tall => false,
                 Shape::Fill => self.fits(1 + item.width() + closers),

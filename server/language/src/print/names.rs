@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Clause, Expr, Language, Name, Relation, RelationId, Rule, RuleId, Run, Sort, Step, Var};
+use crate::{Clause, Expr, Language, Name, Param, Relation, RelationId, Rule, RuleId, Run, Sort, Step, Var};
 
 /// Names for the results of single runs. It leaves out letters that look like digits or usually mean other things.
 const LETTERS: &str = "abcdefghpq";
@@ -64,7 +64,8 @@ impl Names {
 }
 
 impl Relation {
-    /// The place of the input that an output is the new value of, going by sorts and names: `x` for `x_out` or `rx`.
+    /// The place of the input that an output is the new value of, going by sorts and names: `x` for `x_out` or `rx`,
+    /// and `x0` for `x1`.
     pub fn input_updated_by(&self, output: usize) -> Option<usize> {
         let output = &self.params[self.outputs[output]];
         let decorates = |rest: &str| {
@@ -76,8 +77,19 @@ impl Relation {
             let rests = [output.name.strip_prefix(stem), output.name.strip_suffix(stem)];
             (input.sort == output.sort && rests.into_iter().flatten().any(decorates)).then_some((stem.len(), place))
         });
-        candidates.max().map(|(_, place)| place)
+        candidates.max().map(|(_, place)| place).or_else(|| {
+            let is_kin =
+                |param: &Param| param.sort == output.sort && unnumbered(&param.name) == unnumbered(&output.name);
+            let place = self.input_params().position(is_kin)?;
+            (self.params.iter().filter(|param| is_kin(param)).count() == 2).then_some(place)
+        })
     }
+}
+
+fn unnumbered(name: &str) -> &str {
+    Some(name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_'))
+        .filter(|stem| !stem.is_empty())
+        .unwrap_or(name)
 }
 
 #[derive(Clone)]
@@ -176,7 +188,7 @@ struct Stems(Vec<(String, Option<String>)>);
 
 impl Stems {
     /// A lone result is `a`, a table such as `X_0_0 X_0_1` is `a_0_0 a_0_1`, and new state is `x_1 y_1`.
-    fn new(callee: &Relation) -> Stems {
+    fn new<'a>(callee: &'a Relation) -> Stems {
         let outputs: Vec<&Name> = callee.output_params().map(|param| &param.name).collect();
         let updated: Vec<Option<usize>> = (0..outputs.len()).map(|output| callee.input_updated_by(output)).collect();
         let results: Vec<usize> = (0..outputs.len()).filter(|&output| updated[output].is_none()).collect();
@@ -190,10 +202,11 @@ impl Stems {
             Some(input) => callee.params[callee.inputs[input]].name.trim_end_matches("_in"),
             None => outputs[output].trim_end_matches("_out"),
         };
-        let can_shorten = are_distinct((0..outputs.len()).map(short));
+        let choices: [&dyn Fn(usize) -> &'a str; 2] = [&|output| unnumbered(short(output)), &short];
+        let stem = choices.into_iter().find(|stem| are_distinct((0..outputs.len()).map(stem)));
         let stems = (0..outputs.len()).map(|output| {
             let has_letter = updated[output].is_none() && (results.len() == 1 || is_table);
-            (if can_shorten { short(output) } else { outputs[output] }.into(), has_letter.then(|| index(output).into()))
+            (stem.map_or(&**outputs[output], |stem| stem(output)).into(), has_letter.then(|| index(output).into()))
         });
         Stems(stems.collect())
     }

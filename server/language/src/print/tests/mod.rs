@@ -53,6 +53,7 @@ fn infix_text_has_the_parentheses_that_it_needs() {
         ),
         ("(_ BitVec 12)", "(concat #x0 u)", "zero_extend(u, 4)"),
         ("Bool", "(= (< a b) p)", "(a < b) == p"),
+        ("Bool", "(or (= p true) (= false q) (not (= p false)))", "p || !q || p"),
         ("Bool", "(=> (=> p q) p)", "(p => q) => p"),
         (BITS, "(bvor (bvand u #xf0) (bvlshr (bvadd u v) #x01))", "(u & 0xf0) | ((u + v) >> 1)"),
         (
@@ -107,6 +108,22 @@ fn state_is_named_after_its_inputs_and_long_clauses_are_broken() {
         (and
           (S.Sem x_1 t1 x y y_1)
           (S.Sem x_out t2 x_1 y_1 y_out))))
+    ");
+}
+
+#[test]
+fn numbered_state_is_named_after_its_stem_and_plain_equations_share_lines() {
+    let text = "(declare-term-types ((S 0)) ((($swap S))))
+        (define-funs-rec ((S.Sem ((s S) (x0 Int) (y0 Int) (z0 Int) (x1 Int) (y1 Int) (z1 Int)) Bool))
+          ((! (match s ((($swap f) (exists ((i Int)) (and (S.Sem f x0 y0 z0 y1 x1 i) (= z1 (- i)))))))
+              :input (x0 y0 z0) :output (x1 y1 z1))))";
+    assert_snapshot!(first_case(text, &Layout { width: 60, ..Layout::default() }), @r"
+    (($swap t1)
+      (exists ((x_1 Int) (y_1 Int) (z_1 Int))
+        (and
+          (S.Sem t1 x0 y0 z0 x_1 y_1 z_1)
+          (= x1 y_1) (= y1 x_1)
+          (= z1 (- z_1)))))
     ");
 }
 

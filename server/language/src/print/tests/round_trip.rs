@@ -127,7 +127,12 @@ impl Builder {
             };
             clause.steps.push(step);
         }
-        clause.outputs = relation.output_params().map(|output| self.expr(&output.sort, 3)).collect();
+        clause.outputs = match clause.steps.last() {
+            Some(Step::Run(run)) if run.relation == ID.relation && self.below(2) == 1 => {
+                run.outputs.iter().map(|&local| Expr::Var(Var::Local(local))).collect()
+            }
+            _ => relation.output_params().map(|output| self.expr(&output.sort, 3)).collect(),
+        };
         clause
     }
 
