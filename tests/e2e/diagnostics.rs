@@ -40,7 +40,8 @@ def run(term, x):
 /// The message of the one error or warning, which must have this code and production.
 #[track_caller]
 fn only_problem(project: &Project, options: &[&str], code: &str, production: &str) -> String {
-    let problems = project.run(&[&["check", "calc.sem", "--format", "json"], options].concat()).expect_status(1).problems();
+    let problems =
+        project.run(&[&["check", "calc.sem", "--format", "json"], options].concat()).expect_status(1).problems();
     let [problem] = problems.as_slice() else { panic!("{problems:#?}") };
     assert_eq!([&problem["code"], &problem["production"]], [code, production], "{problem:#}");
     problem["message"].as_str().unwrap().into()

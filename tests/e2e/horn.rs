@@ -44,3 +44,32 @@ fn shared_constructors_and_unspecified_results_keep_their_meaning() {
     assert_eq!(z3(&project, &clauses, "(assert (=> (A.Sem ($ten_by B.$x) 5 0) false))"), "unsat");
     assert_eq!(z3(&project, &clauses, "(assert (=> (A.Sem ($ten_by B.$x) 5 1) false))"), "sat");
 }
+
+#[test]
+fn z3_answers_queries_about_datatypes_and_strings() {
+    let project = Project::new();
+    project.write(
+        "stack.sem",
+        "(declare-datatypes ((Stack 0)) (((nil) (push (top Int) (rest Stack)))))
+         (declare-term-types ((E 0)) ((($second) ($top_or Int))))
+         (define-funs-rec ((E.Sem ((t E) (s Stack) (r Int)) Bool))
+           ((! (match t (($second (= r (top (rest s)))) (($top_or n) (= r (ite ((_ is nil) s) n (top s))))))
+               :input (s) :output (r))))",
+    );
+    let clauses = project.run(&["export", "stack.sem", "--to", "horn"]).expect_status(0).stdout;
+    assert_contains(&clauses, "(|push| (top Int) (rest Stack))");
+    let gives = |run: &str| z3(&project, &clauses, &format!("(assert (forall ((r Int)) (=> (E.Sem {run}) false)))"));
+    assert_eq!(gives("$second (|push| 1 (|push| 2 nil)) 2"), "unsat");
+    assert_eq!(gives("$second (|push| 1 nil) r"), "sat");
+    assert_eq!(gives("($top_or 7) nil 7"), "unsat");
+    assert_eq!(gives("($top_or 7) (|push| 1 nil) 7"), "sat");
+
+    project.write(
+        "text.sem",
+        "(declare-term-types ((E 0)) ((($shout))))
+         (define-funs-rec ((E.Sem ((t E) (s String) (r String)) Bool))
+           ((! (match t (($shout (= r (str.++ s \"!\"))))) :input (s) :output (r))))",
+    );
+    let clauses = project.run(&["export", "text.sem", "--to", "horn"]).expect_status(0).stdout;
+    assert_eq!(z3(&project, &clauses, "(assert (=> (E.Sem $shout \"a\" \"a!\") false))"), "unsat");
+}

@@ -2,7 +2,10 @@
 
 mod broken;
 mod check;
+mod diagnostics;
 mod eval;
+mod false_alarms;
+mod horn;
 mod init;
 mod support;
 mod synth;

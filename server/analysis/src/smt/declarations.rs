@@ -74,11 +74,27 @@ impl<'a> Declarations<'a> {
     /// An expression on one line. `sort` is its own, where that is known.
     pub fn expr<'p>(&self, expr: &Expr, sort: Option<&Sort>, param: &dyn Fn(Var) -> Option<&'p Param>) -> String {
         let name = |var| param(var).map_or_else(|| Name::from("?"), |param| param.name.clone());
+        let rewritten = (!self.language.datatypes.is_empty()).then(|| self.without_testers(expr));
+        let expr = rewritten.as_ref().unwrap_or(expr);
         match (expr, sort) {
             _ if !self.renamed.is_empty() => self.qualified(expr, sort, param).smt(self.language, &name),
             (Expr::Const(value), Some(sort)) => value.smt(self.language, sort),
             _ => expr.smt(self.language, &name),
         }
+    }
+
+    /// With `(= s (cons (head s) (tail s)))` for `((_ is cons) s)`, which z3 does not read in Horn clauses.
+    fn without_testers(&self, expr: &Expr) -> Expr {
+        let Expr::App(op, args) = expr else { return expr.clone() };
+        let args: Vec<Expr> = args.iter().map(|arg| self.without_testers(arg)).collect();
+        let mut constructors = self.language.datatypes.iter().flat_map(|datatype| &datatype.constructors);
+        let tested = if let Op::Is(name) = op { constructors.find(|found| found.name == *name) } else { None };
+        let (Some(tested), [value]) = (tested, args.as_slice()) else { return Expr::app(op.clone(), args) };
+        let fields = tested.fields.iter().enumerate().map(|(index, field)| {
+            let selector = Op::Field { selector: field.name.clone(), constructor: tested.name.clone(), index };
+            Expr::app(selector, [value.clone()])
+        });
+        Expr::app(Op::Eq, [value.clone(), Expr::app(Op::Construct(tested.name.clone()), fields)])
     }
 
     fn constructor_name(&self, term_type: &Name, production: &Name) -> Name {

@@ -3,11 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use semlens_language::print::{Names, Symbol};
 use semlens_language::read::{Formula, Obstacle, RuleState, Source};
-use semlens_language::{Expr, Language, Name, Op, Param, RelationId, Rule, RuleId, Sort, Step, Var};
+use semlens_language::{Expr, Language, Name, Op, Param, Rule, RuleId, Sort, Step, Var};
 
 use super::declarations::{Declarations, binders, unused};
-use super::logic::{definedness, equal};
+use super::implication::{Atom, Implication};
+use super::logic::equal;
 use super::scene::Scene;
+use super::text::{quote_command_names, uses_strings};
 
 /// An SMT-LIB script that declares a language and asserts its rules. It asks nothing: a query goes after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +42,7 @@ pub fn export(source: &Source, learned: &[(RuleId, &Rule)]) -> Horn {
             _ => missing.push(id),
         }
     }
-    Horn { text: script.text, missing }
+    Horn { text: script.finish(), missing }
 }
 
 /// Whether relations keep their term. Without it, a relation holds of all that some term gives, and a solver finds
@@ -51,34 +53,17 @@ pub(super) enum Terms {
     Dropped,
 }
 
-/// An application of a relation.
-#[derive(Clone, Debug)]
-pub(crate) struct Atom {
-    pub relation: RelationId,
-    pub term: Expr,
-    pub inputs: Vec<Expr>,
-    pub outputs: Vec<Expr>,
-}
-
-/// Premises and conditions that together imply the head, or else are never met.
-struct Implication {
-    vars: Vec<(Var, Param)>,
-    premises: Vec<Atom>,
-    conditions: Vec<Expr>,
-    head: Option<Atom>,
-}
-
 pub(super) struct Script<'a> {
     language: &'a Language,
     declarations: Declarations<'a>,
     terms: Terms,
-    pub text: String,
+    text: String,
 }
 
 impl<'a> Script<'a> {
     pub fn new(language: &'a Language, terms: Terms) -> Script<'a> {
         let declarations = Declarations::new(language);
-        let mut text = format!("(set-logic HORN)\n\n{}\n", declarations.commands());
+        let mut text = declarations.commands() + "\n";
         for relation in &language.relations {
             let kept = (0..relation.params.len()).filter(|&place| terms == Terms::Kept || place != relation.subject);
             let sorts: Vec<String> = kept.map(|place| relation.params[place].sort.to_string()).collect();
@@ -166,15 +151,19 @@ impl<'a> Script<'a> {
         Implication { vars, premises: Vec::new(), conditions, head: Some(head) }
     }
 
-    fn assert(&mut self, implication: Implication) {
-        let Implication { mut vars, premises, mut conditions, head } = implication;
-        let evaluated = conditions.iter().chain(premises.iter().flat_map(|premise| &premise.inputs));
-        for condition in evaluated.flat_map(definedness).collect::<Vec<_>>() {
-            if !conditions.contains(&condition) {
-                conditions.push(condition);
-            }
-        }
+    fn assert(&mut self, mut implication: Implication) {
+        implication.require_values();
+        implication.cases(self.language).into_iter().for_each(|case| self.write(case));
+    }
 
+    /// The whole script.
+    pub fn finish(self) -> String {
+        // z3 knows no strings in the logic of Horn clauses.
+        let logic = if uses_strings(&self.text) { "ALL" } else { "HORN" };
+        quote_command_names(&format!("(set-logic {logic})\n\n{}", self.text))
+    }
+
+    fn write(&mut self, Implication { mut vars, premises, conditions, head }: Implication) {
         let mut used = FxHashSet::default();
         let args = premises.iter().chain(&head).flat_map(|atom| self.arguments(atom)).map(|(arg, _)| arg);
         for expr in conditions.iter().chain(args) {

@@ -2,14 +2,16 @@
 
 mod declarations;
 pub mod horn;
+mod implication;
 mod logic;
 mod problem;
 mod scene;
 mod solver;
+mod text;
 mod trial;
 mod values;
 
-pub(crate) use horn::Atom;
+pub(crate) use implication::Atom;
 pub(crate) use logic::{all, equal, not};
 pub(crate) use problem::{Decider, Outcome};
 pub(crate) use scene::{Applied, Scene};

@@ -3,7 +3,7 @@
 use semlens_language::print::Names;
 use semlens_language::{Clause, Expr, Language, Name, Op, Param, RelationId, Rule, RuleId, Sort, Step, Var};
 
-use super::horn::Atom;
+use super::implication::Atom;
 use super::logic::{all, definedness, equal, implies};
 use super::problem::Problem;
 

@@ -10,6 +10,7 @@ use super::declarations::Declarations;
 use super::horn::{Script, Terms};
 use super::problem::{Outcome, Problem};
 use super::scene::Scene;
+use super::text::quote_command_names;
 
 /// Names the solver to use, or `none`.
 const CHOICE: &str = "SEMLENS_SOLVER";
@@ -93,7 +94,7 @@ impl Solver {
         for expr in shown {
             script += &format!("(get-value ({}))\n", declarations.expr(expr, None, &param));
         }
-        match self.ask(&script, stop) {
+        match self.ask(&quote_command_names(&script), stop) {
             None => Outcome::Unknown,
             Some((false, _)) => Outcome::Impossible,
             Some((true, replies)) => {
@@ -117,7 +118,7 @@ impl Solver {
         let mut script = Script::new(language, Terms::Dropped);
         rules.iter().for_each(|(id, rule)| script.rule(*id, rule));
         script.forbid(scene);
-        match self.ask(&(script.text + "(check-sat)\n"), stop) {
+        match self.ask(&(script.finish() + "(check-sat)\n"), stop) {
             Some((true, _)) => Reach::Never,
             Some((false, _)) => Reach::Reached,
             None => Reach::Unknown,
