@@ -11,6 +11,7 @@ mod stop;
 pub use command::{Command, Output, RunError, run_program};
 pub use interpreter::{Interpreter, TimeLimits};
 pub use oracle::{Halt, Oracle};
+pub use os::process_exists;
 #[doc(hidden)]
 pub use protocol::{Line, read_line};
 pub use protocol::{decode_query, encode_query};

@@ -205,6 +205,13 @@ impl Drop for Child {
     }
 }
 
+/// Whether a process has this id, be it ours or another user's.
+pub fn process_exists(id: u32) -> bool {
+    let Ok(id @ 1..) = libc::pid_t::try_from(id) else { return false };
+    // SAFETY: signal 0 is only checked, and never sent.
+    unsafe { libc::kill(id, 0) == 0 || io::Error::last_os_error().raw_os_error() == Some(libc::EPERM) }
+}
+
 /// Whether a process or thread is runnable, and the processor time of it and the children that it has waited for.
 fn read_stat(folder: &Path) -> Option<(bool, Duration)> {
     let stat = fs::read(folder.join("stat")).ok()?;

@@ -1,0 +1,73 @@
+//! What the client can do, and what we offer.
+
+use tower_lsp::lsp_types::*;
+
+use super::features::{actions, commands};
+use super::text::Encoding;
+
+/// The client's capabilities, as far as they matter here.
+#[derive(Clone, Debug, Default)]
+pub struct Abilities {
+    pub encoding: Encoding,
+    pub markdown: bool,
+    pub related_information: bool,
+    /// It takes code actions, and not only commands.
+    pub action_literals: bool,
+    /// It asks for an action's edit when the user picks the action.
+    pub resolves_edits: bool,
+    /// It takes edits that name the version that they are for.
+    pub versioned_edits: bool,
+    pub applies_edits: bool,
+    pub refreshes_hints: bool,
+    pub configuration: bool,
+    pub progress: bool,
+}
+
+impl Abilities {
+    pub fn of(client: &ClientCapabilities) -> Abilities {
+        let document = client.text_document.clone().unwrap_or_default();
+        let workspace = client.workspace.clone().unwrap_or_default();
+        let action = document.code_action.unwrap_or_default();
+        let encodings = client.general.as_ref().and_then(|general| general.position_encodings.as_deref());
+        let formats = document.hover.and_then(|hover| hover.content_format).unwrap_or_default();
+        let resolved = action.resolve_support.map(|support| support.properties).unwrap_or_default();
+        Abilities {
+            encoding: Encoding::choose(encodings.unwrap_or_default()),
+            markdown: formats.first() == Some(&MarkupKind::Markdown),
+            related_information: document.publish_diagnostics.and_then(|it| it.related_information) == Some(true),
+            action_literals: action.code_action_literal_support.is_some(),
+            resolves_edits: action.data_support == Some(true) && resolved.iter().any(|property| property == "edit"),
+            versioned_edits: workspace.workspace_edit.and_then(|edit| edit.document_changes) == Some(true),
+            applies_edits: workspace.apply_edit == Some(true),
+            refreshes_hints: workspace.inlay_hint.and_then(|hint| hint.refresh_support) == Some(true),
+            configuration: workspace.configuration == Some(true),
+            progress: client.window.as_ref().and_then(|window| window.work_done_progress) == Some(true),
+        }
+    }
+}
+
+pub fn offered(abilities: &Abilities) -> ServerCapabilities {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        save: Some(SaveOptions { include_text: Some(false) }.into()),
+        ..Default::default()
+    };
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, actions::ACCEPT_ALL]),
+        resolve_provider: Some(true),
+        ..Default::default()
+    };
+    ServerCapabilities {
+        position_encoding: Some(abilities.encoding.kind()),
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        code_action_provider: Some(if abilities.action_literals { actions.into() } else { true.into() }),
+        execute_command_provider: Some(ExecuteCommandOptions {
+            commands: commands::ALL.map(String::from).into(),
+            ..Default::default()
+        }),
+        ..Default::default()
+    }
+}

@@ -1,0 +1,60 @@
+//! A production's rule in full, with the evidence for it.
+
+use semlens_analysis::{Analysis, RuleStatus, State, render};
+use semlens_language::Rule;
+use semlens_language::print::{self, Layout};
+use semlens_language::read::{Obstacle, RuleState};
+
+use super::page::Page;
+
+/// The columns that a hover shows without wrapping.
+const WIDTH: usize = 72;
+/// The most characters of a rule in each of its forms.
+const LENGTH: usize = 8000;
+
+pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleStatus) {
+    let (language, id) = (analysis.language(), status.id);
+    let declaration = analysis.source().tree.slice(analysis.source().production(id).span);
+    let declaration = declaration.split_whitespace().collect::<Vec<_>>().join(" ");
+    page.heading(&declaration, &format!("under {}", language.relation(id.relation).name));
+    let draw = |page: &mut Page, rule: &Rule| {
+        page.code("text", &render::shorten(&render::inference_text(language, id, rule, WIDTH), LENGTH));
+        let text = print::case(language, id, rule, &Layout { width: WIDTH, ..Layout::default() });
+        page.code("semgus", &render::shorten(&text, LENGTH));
+    };
+    page.paragraph(&evidence(analysis, status));
+    status.shown(language).into_iter().for_each(|rule| draw(page, rule));
+    if let (State::Mismatch, Some(learned)) = (status.state, &status.learned) {
+        page.paragraph("The interpreter behaves as:");
+        draw(page, learned);
+    }
+}
+
+fn evidence(analysis: &Analysis, status: &RuleStatus) -> String {
+    let runs = match status.stats.agreeing {
+        1 => "1 run".to_owned(),
+        count => format!("{count} runs"),
+    };
+    if let RuleState::NotRunnable(obstacle) = analysis.source().rule_state(status.id) {
+        let why = match obstacle {
+            Obstacle::Error => "it has an error",
+            Obstacle::Unsupported => "it uses something that semlens cannot evaluate",
+            Obstacle::Undetermined => "nothing determines one of its variables",
+            Obstacle::Implicit => "it does not say how to compute one of its variables",
+        };
+        return format!("The written rule cannot be run: {why}.");
+    }
+    match status.state {
+        State::Learned => format!("Learned: it agrees with the interpreter on {runs}."),
+        State::Agrees => format!("The written rule agrees with the interpreter on {runs}."),
+        State::Mismatch => "The written rule disagrees with the interpreter.".into(),
+        State::Unsolved if status.written => "The written rule could not be tested.".into(),
+        State::Unsolved => "No rule was found.".into(),
+        State::Running if !status.written && status.learned.is_some() => "Stale: a new rule is being learned.".into(),
+        State::Stale => "Stale: this has not been tested since the last change.".into(),
+        State::Queued | State::Running if status.written => "The written rule is being tested.".into(),
+        State::Queued | State::Running => "Its rule is being learned.".into(),
+        State::Unchecked if status.written => "The written rule has not been tested against an interpreter.".into(),
+        State::Unchecked => "No rule is written, and none has been learned.".into(),
+    }
+}

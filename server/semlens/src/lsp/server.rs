@@ -1,0 +1,154 @@
+//! Routes each of the client's messages. No handler waits for the client, and none that edits waits at all.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
+
+use serde_json::Value;
+use tokio::sync::mpsc;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::*;
+use tower_lsp::{Client, LanguageServer};
+
+use super::capabilities::{self, Abilities};
+use super::consent::Consent;
+use super::document::lock;
+use super::driver::Message;
+use super::editor::Editor;
+use super::extensions::{FocusParams, Semantics, SemanticsParams};
+use super::features::{actions, commands, hints, hover, semantics};
+use super::workspace::Workspace;
+
+/// How long cancelled runs get to write their cache. Interpreters die with us in any case.
+const LAST_WORK: Duration = Duration::from_secs(1);
+
+pub struct Server {
+    client: Client,
+    workspace: OnceLock<Arc<Workspace>>,
+    editor_process: OnceLock<u32>,
+    is_shut_down: AtomicBool,
+    /// Nothing is sent here. The channel closes when the last driver has ended.
+    drivers: Mutex<Option<(mpsc::Sender<()>, mpsc::Receiver<()>)>>,
+}
+
+impl Server {
+    pub fn new(client: Client) -> Server {
+        Server {
+            client,
+            workspace: OnceLock::new(),
+            editor_process: OnceLock::new(),
+            is_shut_down: AtomicBool::new(false),
+            drivers: Mutex::new(Some(mpsc::channel(1))),
+        }
+    }
+
+    pub fn is_shut_down(&self) -> bool {
+        self.is_shut_down.load(Ordering::Relaxed)
+    }
+
+    pub fn has_lost_editor(&self) -> bool {
+        self.editor_process.get().is_some_and(|&id| !semlens_oracle::process_exists(id))
+    }
+
+    pub async fn end(&self) {
+        self.with_workspace(|workspace| workspace.close_all());
+        let drivers = lock(&self.drivers).take().map(|(_, receiver)| receiver);
+        if let Some(mut drivers) = drivers {
+            let _ = tokio::time::timeout(LAST_WORK, drivers.recv()).await;
+        }
+    }
+
+    pub async fn semantics(&self, params: SemanticsParams) -> Result<Option<Semantics>> {
+        self.workspace()?.read(&params.text_document.uri, |context| Some(semantics::semantics(context))).await
+    }
+
+    pub async fn focus(&self, params: FocusParams) {
+        self.with_workspace(|workspace| workspace.send(&params.text_document.uri, Message::Focus(params.range)));
+    }
+
+    pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.with_workspace(|workspace| workspace.broadcast(|| Message::CancelProgress(params.token.clone())));
+    }
+
+    /// tower-lsp lets nothing through before `initialize`, so this does not fail.
+    fn workspace(&self) -> Result<&Arc<Workspace>> {
+        self.workspace.get().ok_or_else(Error::internal_error)
+    }
+
+    fn with_workspace<T>(&self, act: impl FnOnce(&Arc<Workspace>) -> T) {
+        self.workspace.get().map(act);
+    }
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Server {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let abilities = Abilities::of(&params.capabilities);
+        let capabilities = capabilities::offered(&abilities);
+        let options = params.initialization_options.unwrap_or_default();
+        let editor = Editor::new(self.client.clone(), abilities, Consent::new(options["trusted"] == true));
+        let alive = lock(&self.drivers).as_ref().ok_or_else(Error::internal_error)?.0.downgrade();
+        self.workspace.get_or_init(|| Arc::new(Workspace::new(editor, &options, alive)));
+        // An editor outside our container has an id that means nothing here.
+        if let Some(id) = params.process_id.filter(|&id| semlens_oracle::process_exists(id)) {
+            self.editor_process.get_or_init(|| id);
+        }
+        let server_info = Some(ServerInfo { name: "semlens".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
+        Ok(InitializeResult { capabilities, server_info })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        self.with_workspace(Workspace::pull_settings);
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.is_shut_down.store(true, Ordering::Relaxed);
+        self.workspace()?.close_all();
+        Ok(())
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.with_workspace(|workspace| match params.settings.get("semlens") {
+            Some(section) => workspace.configure(section),
+            None => workspace.pull_settings(),
+        });
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        self.with_workspace(|workspace| workspace.open(params.text_document));
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.with_workspace(|workspace| workspace.edit(&params));
+    }
+
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        self.with_workspace(|workspace| workspace.save(&params.text_document.uri));
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.with_workspace(|workspace| workspace.close(&params.text_document.uri));
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        commands::execute(self.workspace()?, &params.command, &params.arguments).await.map(|()| None)
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.workspace()?.read(&text_document.uri, move |context| hover::hover(context, position)).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.workspace()?.read(&params.text_document.uri, move |context| Some(hints::hints(context, params.range))).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let uri = params.text_document.uri.clone();
+        self.workspace()?.read_for_edit(&uri, move |context| Some(actions::offer(context, &params))).await
+    }
+
+    async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
+        actions::resolve(self.workspace()?, action).await
+    }
+}
