@@ -7,6 +7,7 @@ mod eval;
 mod false_alarms;
 mod horn;
 mod init;
+mod lsp;
 mod support;
 mod synth;
 #[cfg(unix)]

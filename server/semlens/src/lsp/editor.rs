@@ -62,7 +62,10 @@ impl Editor {
     }
 
     /// The request lives on if its handle is dropped, since tower-lsp panics at a reply that nobody waits for.
-    pub fn ask<R: Request<Params: Send + 'static, Result: Send + 'static>>(&self, params: R::Params) -> JoinHandle<jsonrpc::Result<R::Result>> {
+    pub fn ask<R: Request<Params: Send + 'static, Result: Send + 'static>>(
+        &self,
+        params: R::Params,
+    ) -> JoinHandle<jsonrpc::Result<R::Result>> {
         let client = self.client.clone();
         self.runtime.spawn(async move { client.send_request::<R>(params).await })
     }

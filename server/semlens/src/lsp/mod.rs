@@ -27,14 +27,14 @@ use tower_lsp::LspService;
 pub fn serve() -> ExitCode {
     let log = tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
     let _ = log.with_max_level(tracing::Level::INFO).try_init();
-    let runtime = match tokio::runtime::Builder::new_current_thread().enable_time().thread_stack_size(STACK_SIZE).build()
-    {
-        Ok(runtime) => runtime,
-        Err(error) => {
-            eprintln!("error: the language server cannot start: {error}");
-            return ExitCode::from(2);
-        }
-    };
+    let runtime =
+        match tokio::runtime::Builder::new_current_thread().enable_time().thread_stack_size(STACK_SIZE).build() {
+            Ok(runtime) => runtime,
+            Err(error) => {
+                eprintln!("error: the language server cannot start: {error}");
+                return ExitCode::from(2);
+            }
+        };
     let status = runtime.block_on(async {
         let (mut service, socket) = LspService::build(Server::new)
             .custom_method("semlens/semantics", Server::semantics)

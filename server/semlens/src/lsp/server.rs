@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 use tokio::sync::mpsc;
-use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
@@ -21,6 +21,7 @@ use super::workspace::Workspace;
 
 /// How long cancelled runs get to write their cache. Interpreters die with us in any case.
 const LAST_WORK: Duration = Duration::from_secs(1);
+const NOT_INITIALIZED: ErrorCode = ErrorCode::ServerError(-32002);
 
 pub struct Server {
     client: Client,
@@ -44,6 +45,15 @@ impl Server {
 
     pub fn is_shut_down(&self) -> bool {
         self.is_shut_down.load(Ordering::Relaxed)
+    }
+
+    /// Why a request cannot be served at this point of the life cycle.
+    pub fn untimely(&self, method: &str) -> Option<Error> {
+        if self.is_shut_down() {
+            return Some(Error { message: "The server has been shut down".into(), ..Error::invalid_request() });
+        }
+        let is_early = self.workspace.get().is_none() && method != "initialize";
+        is_early.then(|| Error { message: "The server is not initialized".into(), ..Error::new(NOT_INITIALIZED) })
     }
 
     pub fn has_lost_editor(&self) -> bool {
@@ -140,7 +150,9 @@ impl LanguageServer for Server {
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.workspace()?.read(&params.text_document.uri, move |context| Some(hints::hints(context, params.range))).await
+        self.workspace()?
+            .read(&params.text_document.uri, move |context| Some(hints::hints(context, params.range)))
+            .await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {

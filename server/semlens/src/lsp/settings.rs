@@ -34,7 +34,10 @@ impl Settings {
         let entries = section.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
         let complain = |(key, value): (&String, &Value)| {
             let expected = self.set(key, value).err()?;
-            Some(format!("The setting semlens.{key} must be {expected}, not {}.", render::shorten(&value.to_string(), 60)))
+            Some(format!(
+                "The setting semlens.{key} must be {expected}, not {}.",
+                render::shorten(&value.to_string(), 60)
+            ))
         };
         entries.filter_map(complain).collect()
     }

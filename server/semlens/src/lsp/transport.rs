@@ -63,10 +63,15 @@ pub async fn serve(service: &mut LspService<Server>, socket: ClientSocket) -> Ex
 
 fn handle(service: &mut LspService<Server>, call: Request) -> impl Future<Output = ()> + use<> {
     let id = call.id().cloned();
+    // tower-lsp looks at the method before the life cycle, so it would say "not found" too early and too late.
+    let untimely = service.inner().untimely(call.method());
     let outcome = AssertUnwindSafe(service.call(call)).catch_unwind();
     async move {
         let outcome = outcome.await;
         let Some(id) = id else { return };
+        if let Some(error) = untimely {
+            return send(&Response::from_error(id, error));
+        }
         send(&match outcome {
             Ok(Ok(Some(response))) => response,
             // tower-lsp leaves an unknown request unanswered if its name starts with `$/`.

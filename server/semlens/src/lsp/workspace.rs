@@ -143,5 +143,9 @@ impl Workspace {
 }
 
 pub fn outdated() -> Error {
-    Error { code: ErrorCode::ContentModified, message: "The text or its rules have changed since. Try again.".into(), data: None }
+    Error {
+        code: ErrorCode::ContentModified,
+        message: "The text or its rules have changed since. Try again.".into(),
+        data: None,
+    }
 }

@@ -29,7 +29,11 @@ pub enum Message {
     Cancel,
     CancelProgress(ProgressToken),
     RevokeTrust,
-    Answered { question: u64, command: Vec<String>, yes: bool },
+    Answered {
+        question: u64,
+        command: Vec<String>,
+        yes: bool,
+    },
     Disk(Change),
     /// The run has news.
     Progressed,

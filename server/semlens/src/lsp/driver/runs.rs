@@ -131,7 +131,9 @@ impl State {
             let (session, analysis) = (&self.document.session, &self.snapshot.analysis);
             let is_open = |id| {
                 let status = session.status(analysis, id);
-                !(status.searched && status.state.is_settled() && status.limit >= run.again.iter().map(|it| it.limit).min())
+                !(status.searched
+                    && status.state.is_settled()
+                    && status.limit >= run.again.iter().map(|it| it.limit).min())
             };
             let open = run.again.iter().filter(|again| again.find(analysis.language()).is_some_and(is_open));
             self.again.extend(open.cloned());

@@ -106,7 +106,9 @@ impl State {
                 self.on_save(saved.as_deref());
             }
             Message::Configured => self.on_settings(),
-            Message::Focus(range) => self.document.session.focus(&self.snapshot.analysis, self.snapshot.text.span(range)),
+            Message::Focus(range) => {
+                self.document.session.focus(&self.snapshot.analysis, self.snapshot.text.span(range))
+            }
             Message::Learn => {
                 let unsolved = self.unsolved();
                 self.on_command(unsolved);

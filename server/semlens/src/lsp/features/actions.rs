@@ -73,7 +73,8 @@ pub fn offer(context: &Context, params: &CodeActionParams) -> CodeActionResponse
         literal.into()
     };
     let is_wanted = |kind: &CodeActionKind| {
-        let is_under = |only: &CodeActionKind| format!("{}.", kind.as_str()).starts_with(&format!("{}.", only.as_str()));
+        let is_under =
+            |only: &CodeActionKind| format!("{}.", kind.as_str()).starts_with(&format!("{}.", only.as_str()));
         params.context.only.as_ref().is_none_or(|only| only.is_empty() || only.iter().any(is_under))
     };
     actions.iter().enumerate().filter(|(_, action)| is_wanted(&action.kind)).map(convert).collect()
@@ -121,7 +122,8 @@ fn actions(context: &Context, results: &Results, span: Span) -> Vec<Action> {
         let is_about = |it: &&Finding| it.code == code && source.production(id).span.covers(it.span);
         results.findings.iter().find(is_about).cloned()
     };
-    let quickfix = |title: &str, finding, effect| Action { title: inert(title), kind: CodeActionKind::QUICKFIX, finding, effect };
+    let quickfix =
+        |title: &str, finding, effect| Action { title: inert(title), kind: CodeActionKind::QUICKFIX, finding, effect };
     let mut actions = Vec::new();
     for status in statuses().filter(|status| edit::can_accept(source, status.id)) {
         let Some(rule) = status.acceptable() else { continue };
@@ -138,12 +140,14 @@ fn actions(context: &Context, results: &Results, span: Span) -> Vec<Action> {
     }
     for status in statuses().filter(|status| can_learn_again(status)) {
         let title = inert(&format!("Learn the rule for {} again, with more time", rule_name(language, status.id)));
-        let (relation, production) = (&language.relation(status.id.relation).name, &language.production(status.id).name);
+        let (relation, production) =
+            (&language.relation(status.id.relation).name, &language.production(status.id).name);
         let arguments = vec![json!(context.snapshot.uri), json!(relation), json!(production)];
         let command = Command::new(title.clone(), commands::LEARN_AGAIN.into(), Some(arguments));
         actions.push(quickfix(&title, finding(Code::Unsolved, status.id), Effect::Run(command)));
     }
-    let all: Vec<RuleId> = results.acceptable().iter().map(|(id, _)| *id).filter(|&id| edit::can_accept(source, id)).collect();
+    let all: Vec<RuleId> =
+        results.acceptable().iter().map(|(id, _)| *id).filter(|&id| edit::can_accept(source, id)).collect();
     if !all.is_empty() {
         let title = "Accept all learned rules".into();
         actions.push(Action { title, kind: ACCEPT_ALL, finding: None, effect: Effect::Accept(all) });

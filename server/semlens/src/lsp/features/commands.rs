@@ -49,7 +49,9 @@ pub async fn execute(workspace: &Arc<Workspace>, command: &str, arguments: &[Val
         APPLY_ACTION => {
             let ticket: Ticket = argument(arguments, 0, "the one that came with the command")?;
             let uri = ticket.uri.clone();
-            apply(workspace, &uri, "semlens", move |context| actions::redeem(context, &ticket)).await?.ok_or_else(outdated)
+            apply(workspace, &uri, "semlens", move |context| actions::redeem(context, &ticket))
+                .await?
+                .ok_or_else(outdated)
         }
         _ => Err(Error::invalid_params(format!("there is no command {command}"))),
     }
@@ -60,7 +62,8 @@ async fn again(workspace: &Workspace, uri: &Url, arguments: &[Value]) -> Result<
     let production: String = argument(arguments, 2, "a production's name")?;
     let given = arguments.get(3).filter(|value| !value.is_null()).map(seconds).transpose();
     let given = given.map_err(|expected| Error::invalid_params(format!("argument 4 must be {expected}")))?;
-    let unknown = Error::invalid_params(format!("{uri} has no production {production} under {relation}, or is not open"));
+    let unknown =
+        Error::invalid_params(format!("{uri} has no production {production} under {relation}, or is not open"));
     let again = workspace.read(uri, move |Context { snapshot, session, editor }| {
         let language = snapshot.analysis.language();
         let id = language.rule_id(language.relation_named(&relation)?, &production)?;
@@ -100,7 +103,10 @@ async fn apply(
         let reply = editor.ask::<ApplyWorkspaceEdit>(ApplyWorkspaceEditParams { label: Some(label.into()), edit });
         tokio::spawn(async move {
             if matches!(reply.await, Ok(Ok(reply)) if !reply.applied) {
-                editor.tell(MessageType::WARNING, "The editor did not make the edit. The text may have changed; try again.");
+                editor.tell(
+                    MessageType::WARNING,
+                    "The editor did not make the edit. The text may have changed; try again.",
+                );
             }
         });
     }

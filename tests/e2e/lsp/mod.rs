@@ -1,0 +1,5 @@
+//! The language server, driven through its standard streams.
+
+mod client;
+mod connection;
+mod protocol;
