@@ -92,15 +92,18 @@ impl Values {
         (0..self.pick(&[0, 1, 1, 2, 3, 5])).map(|_| self.pick(pieces)).collect()
     }
 
-    /// In ASCII, since cvc5 1.0.3 simplifies ranges that end past it wrongly.
     fn letter(&mut self) -> Value {
-        Value::String(self.pick(&["0", "a", "b", "z"]).into())
+        Value::String(self.pick(&["0", "a", "b", "é"]).into())
     }
 
     fn regex(&mut self, depth: u32) -> Value {
         let (op, args) = match self.0.random_range(0..if depth == 0 { 4 } else { 8 }) {
             0 => (self.pick(&[Op::ReNone, Op::ReAll, Op::ReAllChar]), vec![]),
-            1 => (Op::ReRange, vec![self.letter(), self.letter()]),
+            // These do not overlap: cvc5 1.0.3 takes b-z for a part of a-b.
+            1 => (
+                Op::ReRange,
+                self.pick(&[["0", "9"], ["a", "b"], ["c", "é"]]).map(|end| Value::String(end.into())).into(),
+            ),
             2 | 3 => (Op::StrToRe, vec![Value::String(self.pick(&["", "a", "b", "ab"]).into())]),
             4 | 5 => (self.pick(&[Op::ReStar, Op::RePlus, Op::ReOpt, Op::ReComp]), vec![self.regex(depth - 1)]),
             _ => (
