@@ -99,11 +99,8 @@ impl Values {
     fn regex(&mut self, depth: u32) -> Value {
         let (op, args) = match self.0.random_range(0..if depth == 0 { 4 } else { 8 }) {
             0 => (self.pick(&[Op::ReNone, Op::ReAll, Op::ReAllChar]), vec![]),
-            // These do not overlap: cvc5 1.0.3 takes b-z for a part of a-b.
-            1 => (
-                Op::ReRange,
-                self.pick(&[["0", "9"], ["a", "b"], ["c", "é"]]).map(|end| Value::String(end.into())).into(),
-            ),
+            // Always the same: cvc5 1.0.3 takes any range for a part of any other. `re.range` has its own cases.
+            1 => (Op::ReRange, ["0", "a"].map(|end| Value::String(end.into())).into()),
             2 | 3 => (Op::StrToRe, vec![Value::String(self.pick(&["", "a", "b", "ab"]).into())]),
             4 | 5 => (self.pick(&[Op::ReStar, Op::RePlus, Op::ReOpt, Op::ReComp]), vec![self.regex(depth - 1)]),
             _ => (
