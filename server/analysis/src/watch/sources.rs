@@ -53,11 +53,12 @@ impl Sources {
     pub fn fingerprint(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         for path in self.survey().files {
-            let Ok(metadata) = fs::metadata(&path) else { continue };
+            // An empty file counts as none: it is mostly a lock or a stamp, which a run itself may touch.
+            let Some(metadata) = fs::metadata(&path).ok().filter(|metadata| metadata.len() > 0) else { continue };
             (&path, metadata.len(), metadata.modified().ok()).hash(&mut hasher);
             format!("{:?}", metadata.permissions()).hash(&mut hasher);
             // File times are coarse: two quick saves can share one.
-            if (1..=CONTENT_LIMIT).contains(&metadata.len()) {
+            if metadata.len() <= CONTENT_LIMIT {
                 fs::read(&path).ok().hash(&mut hasher);
             }
         }

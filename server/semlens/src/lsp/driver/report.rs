@@ -82,8 +82,9 @@ impl Reporter {
         told.idle_status.get_or_insert(Instant::now() + PAUSE);
     }
 
-    pub fn begin_run(&self) {
-        lock(&self.told).is_running = true;
+    /// The run's own first status takes the place of one that is waiting.
+    pub fn expect_run(&self) {
+        lock(&self.told).idle_status = None;
     }
 
     /// The last status of a run comes after its diagnostics, so a client that waits for it has them.
@@ -111,8 +112,9 @@ impl Reporter {
     /// For the thread of a run, between two of its steps, so that no state is missed.
     pub fn publish_states(&self) {
         let mut told = lock(&self.told);
+        let is_first = !std::mem::replace(&mut told.is_running, true);
         let Some(snapshot) = &told.snapshot else { return };
-        if snapshot.analysis.language().rule_ids().nth(FEW_PRODUCTIONS).is_none() {
+        if is_first || snapshot.analysis.language().rule_ids().nth(FEW_PRODUCTIONS).is_none() {
             let rules = self.document.session.rules(&snapshot.analysis);
             self.send_status(&mut told, &rules);
         }

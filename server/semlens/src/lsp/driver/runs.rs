@@ -14,12 +14,25 @@ use super::progress::Progress;
 use super::state::{PAUSE, State};
 use super::{Again, Message};
 use crate::lsp::extensions::InterpreterState;
+use crate::lsp::settings::When;
 use crate::lsp::snapshot::Snapshot;
+
+/// An interpreter that writes to a file which counts as its source would restart itself for ever. That is suspected
+/// when a source changes this soon after the start of a run, time after time, and never in a pause between two.
+const SOON: Duration = Duration::from_secs(2);
+const UPSETS_BEFORE_PAUSE: usize = 3;
+const UPSETS_BEFORE_HALT: usize = 6;
+const TRIAL_PAUSE: Duration = Duration::from_millis(700);
+const WRITES_ITS_SOURCES: &str = "Each run of the interpreter changes a file that counts as its source, which starts \
+    another run. List its real sources with (set-info :interpreter-sources (\"GLOB\" ...)).";
 
 pub struct Run {
     snapshot: Arc<Snapshot>,
     again: Vec<Again>,
     has_interpreter: bool,
+    started: Instant,
+    /// The interpreter's sources changed soon after the start.
+    was_upset: bool,
     stop: Stop,
     thread: JoinHandle<()>,
 }
@@ -44,6 +57,27 @@ impl State {
     pub fn supersede(&mut self, delay: Duration) {
         self.interrupt();
         self.due = Some(Instant::now() + delay);
+    }
+
+    pub fn on_interpreter_change(&mut self) {
+        if !self.notice_interpreter() {
+            return;
+        }
+        match self.run.as_mut().filter(|run| run.was_upset || run.started.elapsed() < SOON) {
+            Some(run) if run.was_upset => return,
+            Some(run) => (run.was_upset, self.upsets) = (true, self.upsets + 1),
+            None => self.upsets = 0,
+        }
+        match self.upsets {
+            _ if self.mode == When::Manual => self.cancel(),
+            ..UPSETS_BEFORE_PAUSE => self.supersede(Duration::ZERO),
+            UPSETS_BEFORE_PAUSE..UPSETS_BEFORE_HALT => self.supersede(TRIAL_PAUSE),
+            _ => {
+                self.editor.tell(MessageType::WARNING, WRITES_ITS_SOURCES);
+                self.upsets = 0;
+                self.cancel();
+            }
+        }
     }
 
     pub fn cancel(&mut self) {
@@ -108,9 +142,9 @@ impl State {
             let run = || document.session.run(&text.analysis, interpreter.as_ref(), &options, &run_stop, on_event);
             let _ = inbox.send(Message::Ended(catch_unwind(AssertUnwindSafe(run)).unwrap_or(Ending::Cancelled)));
         };
-        self.reporter.begin_run();
+        self.reporter.expect_run();
         match std::thread::Builder::new().name("run".into()).stack_size(STACK_SIZE).spawn(work) {
-            Ok(thread) => self.run = Some(Run { snapshot, again, has_interpreter, stop, thread }),
+            Ok(thread) => self.run = Some(Run { snapshot, again, has_interpreter, started: Instant::now(), was_upset: false, stop, thread }),
             Err(error) => {
                 self.editor.tell(MessageType::ERROR, &format!("Cannot start a run: {error}"));
                 self.come_to_rest();
@@ -125,7 +159,12 @@ impl State {
     }
 
     pub fn on_end(&mut self, ending: Ending) {
+        // The interpreter may have changed in the run's last moment, or between our look at it and the run's.
+        self.on_interpreter_change();
         let Some(run) = self.run.take() else { return };
+        if !run.was_upset {
+            self.upsets = 0;
+        }
         let _ = run.thread.join();
         if ending == Ending::Cancelled {
             let (session, analysis) = (&self.document.session, &self.snapshot.analysis);
@@ -142,8 +181,6 @@ impl State {
             self.reporter.set_interpreter(if is_broken { InterpreterState::Broken } else { InterpreterState::Trusted });
         }
         self.covered = Some(run.snapshot).filter(|_| ending != Ending::Cancelled);
-        // The run may have begun with an interpreter that was replaced in the same moment.
-        self.notice_interpreter();
         if self.due.is_none() {
             self.come_to_rest();
         }

@@ -51,7 +51,9 @@ pub struct State {
     disk_is_ahead: bool,
     /// Until when the first run waits for settings.
     opening: Option<Instant>,
-    mode: When,
+    pub mode: When,
+    /// How many runs in a row were cut short at once by a change to the interpreter.
+    pub upsets: usize,
 }
 
 impl State {
@@ -65,10 +67,11 @@ impl State {
         let (snapshot, settings) = (document.read_latest(), editor.settings());
         document.session.recall(&settings.options);
         reporter.show(snapshot.clone());
-        State {
+        let mut state = State {
             saved: snapshot.serial,
             opening: Some(Instant::now() + if awaits_settings { SETTINGS_WAIT } else { Duration::ZERO }),
             mode: settings.run,
+            upsets: 0,
             interpreter: None,
             is_allowed: false,
             question: None,
@@ -85,14 +88,10 @@ impl State {
             editor,
             reporter,
             inbox,
-            snapshot,
-        }
-        .opened()
-    }
-
-    fn opened(mut self) -> State {
-        self.adopt_interpreter(&self.snapshot.clone());
-        self
+            snapshot: snapshot.clone(),
+        };
+        state.adopt_interpreter(&snapshot);
+        state
     }
 
     pub fn take(&mut self, message: Message) {
@@ -197,15 +196,6 @@ impl State {
         } else {
             self.again.splice(..0, again);
             self.supersede(Duration::ZERO);
-        }
-    }
-
-    fn on_interpreter_change(&mut self) {
-        if self.notice_interpreter() {
-            match self.mode {
-                When::Manual => self.cancel(),
-                _ => self.supersede(Duration::ZERO),
-            }
         }
     }
 }

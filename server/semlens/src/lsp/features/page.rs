@@ -13,11 +13,11 @@ impl Page {
         Page { markdown, blocks: Vec::new() }
     }
 
-    /// A name as code, and words about it.
-    pub fn heading(&mut self, name: &str, words: &str) {
+    /// Two names as code, with words between them.
+    pub fn heading(&mut self, first: &str, words: &str, second: &str) {
         self.blocks.push(match self.markdown {
-            true => format!("{} {}", render::code_span(name), render::markdown(words)),
-            false => render::plain(&format!("{name} {words}")),
+            true => format!("{} {} {}", render::code_span(first), render::markdown(words), render::code_span(second)),
+            false => render::plain(&format!("{first} {words} {second}")),
         });
     }
 

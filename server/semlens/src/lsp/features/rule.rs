@@ -16,7 +16,7 @@ pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleStatus) {
     let (language, id) = (analysis.language(), status.id);
     let declaration = analysis.source().tree.slice(analysis.source().production(id).span);
     let declaration = declaration.split_whitespace().collect::<Vec<_>>().join(" ");
-    page.heading(&declaration, &format!("under {}", language.relation(id.relation).name));
+    page.heading(&declaration, "under", &language.relation(id.relation).name);
     let draw = |page: &mut Page, rule: &Rule| {
         page.code("text", &render::shorten(&render::inference_text(language, id, rule, WIDTH), LENGTH));
         let text = print::case(language, id, rule, &Layout { width: WIDTH, ..Layout::default() });
