@@ -7,7 +7,8 @@ use crate::support::{Project, assert_contains};
 /// What z3 says of the clauses with a query after them. `unsat` means that the query's body can be reached.
 fn z3(project: &Project, clauses: &str, query: &str) -> String {
     project.write("query.smt2", format!("{clauses}\n{query}\n(check-sat)\n"));
-    let output = Command::new("z3").arg("-T:60").arg(project.path("query.smt2")).output().expect("z3 is installed");
+    let options = ["-T:60", "fp.spacer.use_inductive_generalizer=false"];
+    let output = Command::new("z3").args(options).arg(project.path("query.smt2")).output().expect("z3 is installed");
     String::from_utf8(output.stdout).unwrap().trim().into()
 }
 

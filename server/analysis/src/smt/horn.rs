@@ -123,7 +123,7 @@ impl<'a> Script<'a> {
         self.assert(Implication { vars: vars.collect(), premises, conditions, head: None });
     }
 
-    /// A clause for a production with nothing in its body but the shape of its term. The outputs are the locals
+    /// A clause for a production with nothing in its body. The outputs are the locals
     /// from `first_output` on.
     fn start(
         &self,
@@ -140,18 +140,17 @@ impl<'a> Script<'a> {
         vars.extend(relation.input_params().enumerate().map(|(place, param)| (Var::Input(place), param.clone())));
         vars.extend(locals.enumerate().map(|(place, param)| (Var::Local(place), param)));
         let children = (0..production.children.len()).map(|place| Expr::Var(Var::Child(place)));
-        let shape = equal(Expr::Var(Var::Subject), Expr::app(Op::Construct(production.name.clone()), children));
         let head = Atom {
             relation: id.relation,
-            term: Expr::Var(Var::Subject),
+            term: Expr::app(Op::Construct(production.name.clone()), children),
             inputs: (0..relation.inputs.len()).map(|place| Expr::Var(Var::Input(place))).collect(),
             outputs: (first_output..).take(relation.outputs.len()).map(|place| Expr::Var(Var::Local(place))).collect(),
         };
-        let conditions = if self.terms == Terms::Kept { vec![shape] } else { Vec::new() };
-        Implication { vars, premises: Vec::new(), conditions, head: Some(head) }
+        Implication { vars, premises: Vec::new(), conditions: Vec::new(), head: Some(head) }
     }
 
     fn assert(&mut self, mut implication: Implication) {
+        implication.define_subject();
         implication.require_values();
         implication.cases(self.language).into_iter().for_each(|case| self.write(case));
     }

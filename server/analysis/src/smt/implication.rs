@@ -26,6 +26,19 @@ pub(super) struct Implication {
 }
 
 impl Implication {
+    /// Writes the head's term where a premise runs it again. Any other use of it gets an equation.
+    pub fn define_subject(&mut self) {
+        let Some(head) = &self.head else { return };
+        let subject = Expr::Var(Var::Subject);
+        for premise in self.premises.iter_mut().filter(|premise| premise.term == subject) {
+            premise.term = head.term.clone();
+        }
+        let arguments = self.premises.iter().flat_map(|run| run.inputs.iter().chain(&run.outputs).chain([&run.term]));
+        if arguments.chain(&self.conditions).any(|expr| expr.vars().contains(&Var::Subject)) {
+            self.conditions.push(equal(subject, head.term.clone()));
+        }
+    }
+
     /// Adds that all its expressions have a value.
     pub fn require_values(&mut self) {
         let evaluated = self.conditions.iter().chain(self.premises.iter().flat_map(|premise| &premise.inputs));
