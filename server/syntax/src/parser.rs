@@ -10,7 +10,7 @@ pub const MAX_BYTES: usize = 64 << 20;
 pub const MAX_DEPTH: usize = 256;
 
 /// The tokens that may be read in all to choose between repairs, which bounds the time that a keystroke takes.
-const JUDGED_TOKENS: usize = 150_000;
+const JUDGED_TOKENS: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
@@ -46,12 +46,12 @@ impl SyntaxError {
 
 /// Reads any text. What is not well formed is in `Tree::errors`.
 pub fn parse(text: &str) -> Tree {
-    parse_judged(text, |_| 0)
+    parse_judged(text, |_| vec![])
 }
 
-/// Like `parse`, but where parentheses do not balance it tries the likely repairs, and takes the first of those in
-/// which `faults` counts the fewest.
-pub fn parse_judged(text: &str, mut faults: impl FnMut(&Tree) -> usize) -> Tree {
+/// Like `parse`, but where parentheses do not balance it tries the likely repairs, and takes the one with the fewest
+/// faults. `faults` gives the offsets at which a tree makes no sense.
+pub fn parse_judged(text: &str, mut faults: impl FnMut(&Tree) -> Vec<usize>) -> Tree {
     let mut tree =
         Tree { text: text.into(), nodes: vec![], comments: vec![], errors: vec![], lines: LineIndex::new(text) };
     if text.len() > MAX_BYTES {
@@ -70,16 +70,12 @@ pub fn parse_judged(text: &str, mut faults: impl FnMut(&Tree) -> usize) -> Tree 
         let (tokens, errors) = repair(tree, &lexed.tokens, &damage, choice);
         fill(tree, &tokens, [&lexed.errors[..], &errors].concat());
     };
-    let choices = first.choices().min(JUDGED_TOKENS / lexed.tokens.len().max(text.len() / 16));
-    let mut best = (usize::MAX, 0);
-    for choice in (0..choices).filter(|_| choices > 1) {
+    let tries = JUDGED_TOKENS / lexed.tokens.len().max(text.len() / 16);
+    let best = first.best_choice(&lexed.tokens, tries, |choice| {
         choose(&mut tree, choice);
-        best = best.min((faults(&tree), choice));
-        if best.0 == 0 {
-            return tree;
-        }
-    }
-    choose(&mut tree, best.1);
+        faults(&tree)
+    });
+    choose(&mut tree, best);
     tree
 }
 

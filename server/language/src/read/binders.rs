@@ -61,7 +61,7 @@ impl<'a> Reader<'a> {
         if items.len() != 3 {
             let help = "write `(exists ((NAME SORT) ...) FORMULA)`, and join several formulas with `and`";
             let message = "a quantifier takes a list of variables and one formula";
-            self.report(ProblemCode::Syntax, opening(form), message, Some(help.into()));
+            self.report(ProblemCode::Syntax, opening(*items.get(3).unwrap_or(&form)), message, Some(help.into()));
         }
         let [head, list, body, ..] = items[..] else { return None };
         let is_exists = head.text() == "exists";

@@ -53,7 +53,7 @@ impl<'a> Reader<'a> {
         let signature = &definition.signature;
         let relation = self.language.relation(id);
         let subject = &signature.params[relation.subject];
-        let (Some("match"), &[_, matched, list]) = (body.head(), &body.items()[..]) else {
+        let (Some("match"), &[_, matched, list, ref extra @ ..]) = (body.head(), &body.items()[..]) else {
             return self.other_body(definition, body);
         };
         let Some(sort) = subject.sort.clone().filter(|_| matched.symbol() == subject.name.symbol()) else {
@@ -70,9 +70,12 @@ impl<'a> Reader<'a> {
         self.refer(matched, subject.symbol);
 
         let mut draft = DraftBody { list: Some(list.span()).filter(|_| list.is_list()), ..DraftBody::default() };
-        draft.obstacle = draft.list.is_none().then_some(Obstacle::Error);
+        draft.obstacle = (draft.list.is_none() || !extra.is_empty()).then_some(Obstacle::Error);
         for form in self.list(list, "a list of cases") {
             self.draft_case(id, &sort, &outputs, form, &mut draft);
+        }
+        if let Some(&extra) = extra.first() {
+            self.expected(extra, "the end of the `match`, which has one list of cases");
         }
         self.scope.leave(mark);
         draft
@@ -121,7 +124,8 @@ impl<'a> Reader<'a> {
         let id = place.map(|production| RuleId { relation, production });
         let obstacle = self.obstacle;
         self.place = id.map_or(Place::Constraint, Place::Rule);
-        let clauses = form.children().skip(1).map(|clause| (clause, self.draft_clause(outputs, clause))).collect();
+        let clauses =
+            form.children().skip(1).map(|clause| (clause, self.draft_clause(outputs, clause, obstacle))).collect();
         self.scope.leave(mark);
         if let Some(id) = id {
             let variables = pattern.children().skip(1).map(|name| name.symbol().unwrap_or_default().into()).collect();
@@ -130,8 +134,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn draft_clause(&mut self, outputs: &[Local], form: Sexp<'a>) -> Result<Draft, Obstacle> {
-        self.obstacle = None;
+    fn draft_clause(
+        &mut self,
+        outputs: &[Local],
+        form: Sexp<'a>,
+        in_pattern: Option<Obstacle>,
+    ) -> Result<Draft, Obstacle> {
+        self.obstacle = in_pattern;
         if !self.expand(form.span(), outputs.len()) {
             return Err(Obstacle::Error);
         }

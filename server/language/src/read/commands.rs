@@ -44,7 +44,10 @@ fn is_ignored(command: &str) -> bool {
 
 /// Reads any text. What is not well formed is in `Source::problems`, and the rest is still read.
 pub fn read(text: &str) -> Source {
-    let faults = |tree: &Tree| read_commands(tree).0.problems.iter().filter(|problem| problem.is_error()).count();
+    let faults = |tree: &Tree| {
+        let problems = read_commands(tree).0.problems;
+        problems.iter().filter(|problem| problem.is_error()).map(|problem| problem.span.start).collect()
+    };
     let tree = semlens_syntax::parse_judged(text, faults);
     let (reader, info) = read_commands(&tree);
     let Reader { mut language, mut problems, mut symbols, term_types, mut relations, mut calls, constants, .. } =
@@ -52,13 +55,8 @@ pub fn read(text: &str) -> Source {
     if let Some(note) = foreign(&tree, info.interpreter.is_some()) {
         problems = Vec::from_iter(note);
     }
-    for damaged in damaged_commands(&tree) {
-        // The tree holds a guess at where the parenthesis belongs. If that reads badly, it may be the cause of all else.
-        if problems.iter().any(|problem| problem.is_error() && damaged.covers(problem.span)) {
-            problems.clear();
-            relations.iter_mut().for_each(|relation| relation.obstacle = Some(Obstacle::Error));
-            break;
-        }
+    if drop_echoes(&tree, &mut problems) {
+        relations.iter_mut().for_each(|relation| relation.obstacle = Some(Obstacle::Error));
     }
     problems.extend(tree.errors().iter().take(super::limits::MAX_PROBLEMS).map(Problem::from));
     problems.sort_by_key(|problem| problem.span);
@@ -119,6 +117,29 @@ fn foreign(tree: &Tree, has_interpreter: bool) -> Option<Option<Problem>> {
         help: Some("semlens works on SemGuS grammars, not on plain SyGuS or SMT-LIB".into()),
         ..Problem::new(ProblemCode::Unsupported, opening(command), "this file has no `declare-term-types`")
     }))
+}
+
+/// Drops the problems that may come of a wrong guess at where a parenthesis or quote belongs, and gives whether the
+/// grammar or the relations are such a guess.
+fn drop_echoes(tree: &Tree, problems: &mut Vec<Problem>) -> bool {
+    for damaged in damaged_commands(tree) {
+        if !problems.iter().any(|problem| problem.is_error() && damaged.covers(problem.span)) {
+            continue;
+        }
+        let text = tree.slice(damaged);
+        let head = text.trim_start_matches('(').trim_start();
+        if ["declare-term-types", "declare-datatype", "define-funs-rec"].iter().any(|name| head.starts_with(name)) {
+            problems.clear();
+            return true;
+        }
+        let declared = head.split([' ', '\t', '\r', '\n', '(', ')']).filter(|word| !word.is_empty()).nth(1);
+        let is_use = |problem: &Problem| {
+            let words = tree.slice(problem.span).trim_start_matches('(');
+            words.split([' ', ')']).next() == declared
+        };
+        problems.retain(|problem| !damaged.covers(problem.span) && !is_use(problem));
+    }
+    false
 }
 
 /// The commands with a missing or extra parenthesis or quote, each with the text up to the next.

@@ -54,7 +54,7 @@ impl<'a> Reader<'a> {
             return Vec::from_iter(self.definition(command, (command, span), (name, params, result), Some(body)));
         }
         if items.len() != 3 {
-            self.expected(command, "`(define-funs-rec (SIGNATURE ...) (BODY ...))`");
+            self.expected(*items.get(3).unwrap_or(&command), "`(define-funs-rec (SIGNATURE ...) (BODY ...))`");
         }
         let heads = items.get(1).map(|&list| self.list(list, "a list of signatures")).unwrap_or_default();
         let bodies = items.get(2).map(|&list| self.list(list, "a list of bodies")).unwrap_or_default();
@@ -200,7 +200,7 @@ impl<'a> Reader<'a> {
                     continue;
                 };
                 self.refer(name, params[place].symbol);
-                if modes[place].replace(mode).is_some_and(|earlier| earlier != mode) {
+                if *modes[place].get_or_insert(mode) != mode {
                     self.error(ProblemCode::Syntax, name.span(), format!("`{}` is both input and output", brief(name)));
                 }
             }

@@ -147,7 +147,7 @@ pub struct Case {
 pub struct WrittenClause {
     pub span: Span,
     /// One for each way through the `or`s and `ite`s that hold premises or define variables: mostly one.
-    /// None where the clause has an error or is unsupported.
+    /// None where the clause has an error, is unsupported or is `false`.
     pub formulas: Vec<Formula>,
 }
 

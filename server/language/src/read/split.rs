@@ -145,6 +145,8 @@ impl Draft {
         while let Some(mut branch) = pending.pop() {
             match branch.conjuncts.iter().position(|conjunct| has_premise(&conjunct.expr)) {
                 Some(place) => pending.extend(branch.split(place, budget)?.into_iter().rev()),
+                // It never applies, so it need not say what its outputs are.
+                None if branch.conjuncts.iter().any(|conjunct| conjunct.expr == Expr::Const(Value::Bool(false))) => {}
                 None => {
                     branch.premises.sort_unstable();
                     branch.premises.dedup();

@@ -26,11 +26,11 @@ pub(super) fn rank(tree: &Tree, tokens: &[Token]) -> Vec<Repair> {
     let Some(least) = repairs.iter().map(|repair| misfits[repair.at]).min() else {
         // Several slips in one command: the first `)` that closes nothing is at or after the first of them.
         let at = depths.iter().position(|&depth| depth < 0).map_or(0, |after| after - 1);
-        return vec![Repair { action: Action::Remove, at, count: 1 }];
+        return vec![Repair { action: Action::Remove, at, count: 1, misfit: 0 }];
     };
     if least * 8 < expectations.len() as isize {
         // The indentation is regular enough to be believed.
-        repairs.retain(|repair| misfits[repair.at] <= least + 1);
+        repairs.iter_mut().for_each(|repair| repair.misfit = misfits[repair.at].abs_diff(least));
     }
     repairs.sort_by_cached_key(|repair| {
         let is_closer = repair.action == Action::CloseAfter
@@ -96,7 +96,12 @@ fn balancing(tree: &Tree, tokens: &[Token], depths: &[isize]) -> Vec<Repair> {
             (|gap: usize| joins(gap, gap.saturating_sub(1), TokenKind::Open), |gap| joins(gap, gap, TokenKind::Close));
         let is_run = depths.get(at + count).is_some_and(|depth| depth - depths[at] == surplus);
         let mut offer = |action, is_useful: bool, (from, to): (usize, usize)| {
-            repairs.extend((is_useful && from <= last && to >= first).then_some(Repair { action, at, count }));
+            repairs.extend((is_useful && from <= last && to >= first).then_some(Repair {
+                action,
+                at,
+                count,
+                misfit: 0,
+            }));
         };
         if surplus > 0 {
             offer(Action::CloseAfter, !precedes_close(at + 1), (at + 1, at + 1));

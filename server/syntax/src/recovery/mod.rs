@@ -19,8 +19,35 @@ pub(crate) struct Damage {
 }
 
 impl Damage {
-    pub fn choices(&self) -> usize {
-        self.repairs.len()
+    /// The place of the repair with the fewest faults, of at most `tries`.
+    ///
+    /// The last repair leaves the text as it is for longest, so one of its first faults comes soon after the slip. The
+    /// repairs just before each of those take turns with the likeliest by indentation.
+    pub fn best_choice(&self, tokens: &[Token], tries: usize, mut faults: impl FnMut(usize) -> Vec<usize>) -> usize {
+        let command = &tokens[self.tokens.clone()];
+        let mut untried: Vec<usize> = (0..self.repairs.len()).collect();
+        let (mut best, mut suspects) = ((usize::MAX, 0), Vec::new());
+        let tries = tries.min(untried.len());
+        for round in (0..tries).filter(|_| tries > 1) {
+            let repairs = untried.iter().map(|&choice| self.repairs[choice]).enumerate();
+            let next = match suspects.get(round % (suspects.len() + 1)) {
+                Some(&suspect) => repairs.min_by_key(|(_, repair)| repair.distance(suspect)),
+                None if round == 1 => repairs.max_by_key(|(_, repair)| repair.at),
+                None => None,
+            };
+            let choice = untried.remove(next.map_or(0, |(place, _)| place));
+            let mut found = faults(choice);
+            if found.is_empty() {
+                return choice;
+            }
+            best = best.min((found.len() + self.repairs[choice].misfit.saturating_sub(1), choice));
+            if round == 1 {
+                found.sort_unstable();
+                let places = found.iter().map(|&offset| command.partition_point(|token| token.span().start < offset));
+                suspects = places.filter(|&at| 0 < at && at < command.len()).take(2).collect();
+            }
+        }
+        best.1
     }
 }
 
@@ -64,13 +91,16 @@ fn is_balanced(tokens: &[Token]) -> bool {
     tokens.iter().try_fold(0usize, |depth, token| depth.checked_add_signed(token.step())) == Some(0)
 }
 
-/// Whether a line starts here with something that can only be a command.
+/// Whether a command starts here, as far left as the first does, even if it has one `(` too many or too few.
 fn starts_command(tree: &Tree, tokens: &[Token], at: usize) -> bool {
-    let [open, head, ..] = tokens[at..] else { return false };
+    let column = |token: &Token| tree.lines.position(token.span().start).1;
+    if !starts_line(tree, tokens, at) || column(&tokens[at]) > column(&tokens[0]) {
+        return false;
+    }
+    let Some(head) = tokens[at..].iter().take(3).find(|token| token.kind != TokenKind::Open) else { return false };
     let head = tree.slice(head.span());
-    let is_command = ["declare-", "define-", "check-s"].iter().any(|family| head.starts_with(family))
-        || matches!(head, "assert" | "constraint" | "set-info" | "set-logic" | "set-option" | "synth-fun");
-    open.kind == TokenKind::Open && is_command && starts_line(tree, tokens, at)
+    ["declare-", "define-", "check-s"].iter().any(|family| head.starts_with(family))
+        || matches!(head, "assert" | "constraint" | "set-info" | "set-logic" | "set-option" | "synth-fun")
 }
 
 /// Whether no other of these tokens is before this one on its line. The end of the tokens counts as a new line.

@@ -8,6 +8,8 @@ pub(super) struct Repair {
     /// A place among the command's tokens.
     pub at: usize,
     pub count: usize,
+    /// How many more lines it leaves at odds with their indentation than the best repair does.
+    pub misfit: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +21,12 @@ pub(super) enum Action {
 }
 
 impl Repair {
+    /// How unlikely it is to mend a fault at this token.
+    pub fn distance(self, fault: usize) -> usize {
+        let gap = if self.at <= fault { fault - self.at } else { 4 * (self.at - fault) };
+        gap + 8 * self.misfit
+    }
+
     /// Adds the command to `repaired`, balanced even where this repair is not enough. A new token has no width.
     pub fn apply(self, command: &[Token], repaired: &mut Vec<Token>) {
         let new = |kind, at| Token { kind, start: at, end: at };
