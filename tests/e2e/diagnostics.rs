@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::{Project, assert_contains};
 
 /// A language of integers with one input, whose interpreter is the given Python `case`s of `run(term, x)`.
-fn project(productions: &str, rules: &str, cases: &[&str]) -> Project {
+pub fn project(productions: &str, rules: &str, cases: &[&str]) -> Project {
     let project = Project::calc();
     let grammar = format!(
         "(set-info :interpreter (\"python3\" \"calc.py\"))
@@ -49,7 +49,7 @@ fn only_problem(project: &Project, options: &[&str], code: &str, production: &st
 
 const DIVIDE: &str = "['$/', a, b]: n, d = run(a, x), run(b, x); return n // d if d > 0 else -(n // -d) if d else";
 
-fn binary(name: &str, result: &str) -> String {
+pub fn binary(name: &str, result: &str) -> String {
     format!("(({name} t1 t2) (exists ((a Int) (b Int)) (and (E.Sem t1 x a) (E.Sem t2 x b) (= r {result}))))")
 }
 
@@ -129,4 +129,19 @@ fn the_diagonal_is_found_from_the_interpreter_alone() {
         let is_concat = |found: &Value| found["code"] == "ambiguous-rule" && found["production"] == "$concat";
         assert!(ran.json()["diagnostics"].as_array().unwrap().iter().any(is_concat), "{}", ran.stdout);
     }
+}
+
+#[test]
+fn a_rule_that_only_describes_its_result_is_checked_too() {
+    let half = |conditions: &str| {
+        let rule = format!("(($half t1) (exists ((a Int) (m Int)) (and (E.Sem t1 x a) {conditions})))");
+        project("($half E)", &rule, &["['$half', a]: n = run(a, x); return n // 2 if n >= 0 else fail()"])
+    };
+    for right in ["(>= a 0) (<= (* 2 r) a) (< a (+ (* 2 r) 2))", "(>= a 0) (= a (+ (* 2 r) m)) (<= 0 m) (< m 2)"] {
+        half(right).run(&["check", "calc.sem"]).expect_status(0);
+    }
+    let rounds_up = half("(>= a 0) (<= a (* 2 r)) (< (* 2 r) (+ a 2))");
+    assert_contains(&only_problem(&rounds_up, &[], "mismatch", "$half"), "the rule does not allow that");
+    let total = half("(<= (* 2 r) a) (< a (+ (* 2 r) 2))");
+    assert_contains(&only_problem(&total, &[], "mismatch", "$half"), "(division by zero), the rule gives r = -");
 }

@@ -2,4 +2,5 @@
 
 mod client;
 mod connection;
+mod findings;
 mod protocol;

@@ -10,6 +10,7 @@ mod latitude;
 mod merge;
 mod modes;
 mod overlap;
+mod relational;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -44,5 +45,7 @@ fn probe_with(probe: &Probe, solver: Option<Solver>) -> Vec<Arc<dyn Fact>> {
     let invariants = induction::settle(&context, survey::survey(&context));
     facts.extend(invariants.iter().flat_map(|invariant| invariant.facts(&context)));
     facts.extend(ambiguous::find(&context, &invariants));
+    // Last, since the search for a replacement may take all the time that is left.
+    facts.extend(relational::find(&context));
     facts
 }

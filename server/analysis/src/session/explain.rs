@@ -2,13 +2,30 @@
 
 use std::time::Duration;
 
-use semlens_language::{Answer, Expr, Function, Language, Op, Query, Rule, RuleId, Span};
+use semlens_language::{Answer, Expr, Function, Language, Op, Query, Rule, RuleId, Source, Span};
 use semlens_oracle::Halt;
 use semlens_synth::{Counterexample, Failure, HiddenState, Unsolved};
 
 use super::record::{Key, Trouble};
 use super::view::RULE_LENGTH;
-use crate::{Code, Finding, render, rule_name};
+use crate::{Code, Finding, edit, render, rule_name};
+
+/// That a written rule is wrong. It has no span yet.
+pub(crate) fn mismatch(language: &Language, id: RuleId, witness: String) -> Finding {
+    let message = format!("the rule for {} disagrees with the interpreter", rule_name(language, id));
+    Finding::new(Code::Mismatch, Span::default(), message)
+        .with_production(&language.production(id).name)
+        .with_note(witness)
+}
+
+/// A mismatch with its mend: the learned rule, if there is one.
+pub(crate) fn with_replacement(finding: Finding, source: &Source, id: RuleId, learned: Option<&Rule>) -> Finding {
+    let Some(rule) = learned else { return finding.with_help("mend the rule or the interpreter") };
+    let title = format!("Replace the rule for {} with the learned one", rule_name(&source.language, id));
+    finding
+        .with_help(format!("the interpreter behaves as {}", render::hint(&source.language, id, rule, RULE_LENGTH)))
+        .with_fix(title, edit::accept(source, &[(id, rule)]))
+}
 
 pub(super) struct Explainer<'a> {
     pub language: &'a Language,
@@ -17,8 +34,7 @@ pub(super) struct Explainer<'a> {
 
 impl Explainer<'_> {
     pub fn mismatch(&self, found: &Counterexample) -> Trouble {
-        let message = format!("the rule for {} disagrees with the interpreter", self.name());
-        Trouble::Mismatch(self.finding(Code::Mismatch, message).with_note(render::counterexample(self.language, found)))
+        Trouble::Mismatch(mismatch(self.language, self.id, render::counterexample(self.language, found)))
     }
 
     /// `written` tells a test of a written rule from the learning of one. `spent` is the time that it had.

@@ -16,6 +16,7 @@ mod work;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(crate) use carry::Held;
+pub(crate) use explain::{mismatch, with_replacement};
 use memory::Memory;
 pub use options::{Backend, Options, Scope};
 pub use probe::{Fact, Probe};

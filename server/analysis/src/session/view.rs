@@ -1,15 +1,14 @@
 //! Lays what a session remembers over one version of the text.
 
-use std::sync::Arc;
-
 use semlens_language::read::RuleState;
 use semlens_language::{Rule, RuleId, Span};
 
+use super::explain::with_replacement;
 use super::faults::{self, Hit};
 use super::memory::Memory;
 use super::record::{Basis, Outcome, Phase, Record, Trouble, alike};
 use super::{Results, RuleStatus, State};
-use crate::{Analysis, Code, Finding, edit, render, rule_name};
+use crate::{Analysis, Code, Finding};
 
 const STALE_NOTE: &str = "this was found before the last change, and has not been tested again";
 /// The most characters of a rule in a message.
@@ -150,13 +149,8 @@ impl<'a> View<'a> {
     }
 
     fn with_replacement(&self, finding: Finding, status: &RuleStatus) -> Finding {
-        let language = self.analysis.language();
-        let learned: Option<&Arc<Rule>> = status.learned.as_ref().filter(|_| status.state == State::Mismatch);
-        let Some(rule) = learned else { return finding.with_help("mend the rule or the interpreter") };
-        let title = format!("Replace the rule for {} with the learned one", rule_name(language, status.id));
-        finding
-            .with_help(format!("the interpreter behaves as {}", render::hint(language, status.id, rule, RULE_LENGTH)))
-            .with_fix(title, edit::accept(self.analysis.source(), &[(status.id, rule)]))
+        let learned = status.learned.as_deref().filter(|_| status.state == State::Mismatch);
+        with_replacement(finding, self.analysis.source(), status.id, learned)
     }
 
     /// The search for a replacement may show that no rule at all could be right.

@@ -55,7 +55,7 @@ pub(super) fn fold(expr: &Expr) -> Expr {
 ///
 /// A solver gives some value to a division by zero and to a selector on another constructor. A clause that is run
 /// does not apply there.
-pub(super) fn definedness(expr: &Expr) -> Vec<Expr> {
+pub(crate) fn definedness(expr: &Expr) -> Vec<Expr> {
     let mut conditions = Vec::new();
     collect(expr, &mut conditions);
     conditions

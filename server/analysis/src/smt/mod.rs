@@ -12,8 +12,8 @@ mod trial;
 mod values;
 
 pub(crate) use implication::Atom;
-pub(crate) use logic::{all, equal, not};
-pub(crate) use problem::{Decider, Outcome};
+pub(crate) use logic::{all, definedness, equal, not};
+pub(crate) use problem::{Decider, Outcome, Problem};
 pub(crate) use scene::{Applied, Scene};
 pub(crate) use solver::{Reach, Solver};
 pub(crate) use values::Values;
