@@ -51,6 +51,10 @@ impl Project {
         self.root.path().join("cache")
     }
 
+    pub fn state_folder(&self) -> PathBuf {
+        self.root.path().join("state")
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder().join(name)
     }
@@ -81,7 +85,7 @@ impl Project {
             .current_dir(self.folder())
             .stdin(Stdio::null())
             .env("SEMLENS_CACHE_DIR", self.cache_folder())
-            .env("SEMLENS_STATE_DIR", self.root.path().join("state"))
+            .env("SEMLENS_STATE_DIR", self.state_folder())
             .env("PYTHONDONTWRITEBYTECODE", "1")
             .env_remove("PYTHONUNBUFFERED");
         command

@@ -144,7 +144,17 @@ impl State {
         };
         self.reporter.expect_run();
         match std::thread::Builder::new().name("run".into()).stack_size(STACK_SIZE).spawn(work) {
-            Ok(thread) => self.run = Some(Run { snapshot, again, has_interpreter, started: Instant::now(), was_upset: false, stop, thread }),
+            Ok(thread) => {
+                self.run = Some(Run {
+                    snapshot,
+                    again,
+                    has_interpreter,
+                    started: Instant::now(),
+                    was_upset: false,
+                    stop,
+                    thread,
+                })
+            }
             Err(error) => {
                 self.editor.tell(MessageType::ERROR, &format!("Cannot start a run: {error}"));
                 self.come_to_rest();
