@@ -46,7 +46,7 @@ impl Explainer<'_> {
                 let (culprit, run) = (Key::of(self.language, culprit), render::query(self.language, query));
                 return Trouble::Fault { fault: fault.clone(), culprit, run };
             }
-            Failure::Halted(Halt::Broken(fault)) => self.finding(Code::Interpreter, fault.message.clone()),
+            Failure::Halted(Halt::Broken(_)) => return Trouble::Broken,
             Failure::Unsupported(why) => {
                 return Trouble::NoSamples(match written {
                     true => self.finding(Code::Unsupported, format!("the rule for {name} cannot be tested: {why}")),

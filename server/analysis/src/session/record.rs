@@ -77,6 +77,8 @@ pub(crate) enum Trouble {
         culprit: Key,
         run: String,
     },
+    /// The interpreter answers nothing, which has one finding for all productions.
+    Broken,
     /// No term of the production could be run, which a fault on other productions would explain.
     NoSamples(Finding),
     Other(Finding),

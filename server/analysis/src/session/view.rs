@@ -122,6 +122,7 @@ impl<'a> View<'a> {
                     let culprit = culprit.find(self.analysis.language()).unwrap_or(status.id);
                     hits.push(Hit { id: status.id, culprit, fault, run });
                 }
+                Trouble::Broken => {}
                 Trouble::NoSamples(finding) => unsampled.push(place(finding)),
                 Trouble::Other(finding) => findings.push(place(finding)),
                 Trouble::Mismatch(finding) => {
