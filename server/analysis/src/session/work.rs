@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use semlens_language::{Query, Rule, RuleId};
 use semlens_oracle::{Oracle, Stop};
-use semlens_synth::{Depth, Learner, Report, Verdict};
+use semlens_synth::{Depth, Learner, Report, Verdict, cvc5};
 
-use super::{Fact, Options, Probe};
+use super::{Backend, Fact, Options, Probe};
 use crate::Analysis;
 
 /// Rules and terms are walked recursively. The memory is only reserved, and not used until it is needed.
@@ -66,7 +66,10 @@ impl Worker<'_> {
     fn attempt(&self, task: &Task, witnesses: &[Query], stop: &Stop) -> Done {
         match task {
             Task::Test { id, rule, depth, .. } => Done::Tested(self.learner.check(*id, rule, witnesses, *depth, stop)),
-            Task::Search { id, limit, .. } => Done::Searched(self.learner.learn(*id, witnesses, &stop.child(*limit))),
+            Task::Search { id, limit, .. } => Done::Searched(match self.options.backend {
+                Backend::Native => self.learner.learn(*id, witnesses, &stop.child(*limit)),
+                Backend::Cvc5 => cvc5::learn(&self.learner, &*self.oracle, *id, &stop.child(*limit)),
+            }),
             Task::Probe { learned, mismatched } => {
                 let probe = Probe {
                     analysis: self.analysis,

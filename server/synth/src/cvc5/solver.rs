@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use semlens_oracle::{Command, RunError, Stop, run_program};
 
+use crate::Failure;
+
 /// Checks that cvc5 runs. The error says how to get it.
 pub fn require() -> Result<(), String> {
     let stop = Stop::default().child(Some(Duration::from_secs(30)));
@@ -12,6 +14,27 @@ pub fn require() -> Result<(), String> {
         Ok(output) => Err(format!("`cvc5 --version` failed: {}", output.stderr.trim())),
         Err(error) => Err(cannot_run(&error)),
     }
+}
+
+/// The functions that solve a SyGuS problem, as text, or `None` if cvc5 finds that there are none or gives up.
+pub(super) fn solve(problem: &str, stop: &Stop) -> Result<Option<String>, Failure> {
+    let command = Command::new("cvc5", ["--lang=sygus2", "--dag-thresh=0", "--strings-exp"]);
+    let output = run_program(&command, problem, stop).map_err(|error| match error {
+        RunError::Halted(halt) => Failure::Halted(halt),
+        _ => Failure::Unsupported(cannot_run(&error)),
+    })?;
+    tracing::trace!("cvc5 on\n{problem}gave\n{}", output.stdout);
+    match output.stdout.trim() {
+        "infeasible" | "fail" | "unknown" => Ok(None),
+        answer if output.success => Ok(Some(answer.to_owned())),
+        answer => Err(failure("failed", &format!("{answer} {}", output.stderr))),
+    }
+}
+
+/// A fault of cvc5, with the start of what it printed.
+pub(super) fn failure(what: &str, printed: &str) -> Failure {
+    let words: Vec<&str> = printed.split_whitespace().take(40).collect();
+    Failure::Unsupported(format!("cvc5 {what}: {}", words.join(" ")))
 }
 
 fn cannot_run(error: &RunError) -> String {
