@@ -4,6 +4,7 @@ mod analysis;
 pub mod edit;
 pub mod file;
 mod finding;
+pub mod ide;
 mod interpreter;
 mod lint;
 pub mod render;

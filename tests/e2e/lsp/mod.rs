@@ -4,6 +4,7 @@ mod actions;
 mod cache;
 mod client;
 mod connection;
+mod editing;
 mod findings;
 mod fixtures;
 mod incremental;

@@ -1,6 +1,7 @@
 //! Changes to a file's text that touch no other byte.
 
 mod accept;
+mod signature;
 mod style;
 #[cfg(test)]
 mod tests;
@@ -8,6 +9,7 @@ mod tests;
 use std::ops::Range;
 
 pub use accept::{accept, can_accept};
+pub use signature::write_signature;
 
 use crate::TextEdit;
 

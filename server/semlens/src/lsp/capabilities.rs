@@ -2,7 +2,7 @@
 
 use tower_lsp::lsp_types::*;
 
-use super::features::{actions, commands};
+use super::features::{actions, commands, completion, tokens};
 use super::text::Encoding;
 
 /// The client's capabilities, as far as they matter here.
@@ -21,6 +21,11 @@ pub struct Abilities {
     pub refreshes_hints: bool,
     pub configuration: bool,
     pub progress: bool,
+    pub prepares_rename: bool,
+    pub nested_symbols: bool,
+    /// It lays semantic tokens over the colours of its own grammar.
+    pub highlights_syntax: bool,
+    pub fold_limit: Option<u32>,
 }
 
 impl Abilities {
@@ -41,6 +46,11 @@ impl Abilities {
             applies_edits: workspace.apply_edit == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|hint| hint.refresh_support) == Some(true),
             configuration: workspace.configuration == Some(true),
+            prepares_rename: document.rename.and_then(|rename| rename.prepare_support) == Some(true),
+            nested_symbols: document.document_symbol.and_then(|it| it.hierarchical_document_symbol_support)
+                == Some(true),
+            highlights_syntax: document.semantic_tokens.and_then(|it| it.augments_syntax_tokens) == Some(true),
+            fold_limit: document.folding_range.and_then(|folding| folding.range_limit),
             progress: client.window.as_ref().and_then(|window| window.work_done_progress) == Some(true),
         }
     }
@@ -58,10 +68,20 @@ pub fn offered(abilities: &Abilities) -> ServerCapabilities {
         resolve_provider: Some(true),
         ..Default::default()
     };
+    let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
     ServerCapabilities {
         position_encoding: Some(abilities.encoding.kind()),
         text_document_sync: Some(sync.into()),
         hover_provider: Some(true.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        rename_provider: Some(if abilities.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        completion_provider: Some(completion::options()),
+        semantic_tokens_provider: Some(tokens::options().into()),
+        folding_range_provider: Some(true.into()),
+        document_formatting_provider: Some(OneOf::Left(true)),
         inlay_hint_provider: Some(OneOf::Left(true)),
         code_action_provider: Some(if abilities.action_literals { actions.into() } else { true.into() }),
         execute_command_provider: Some(ExecuteCommandOptions {

@@ -16,7 +16,9 @@ use super::document::lock;
 use super::driver::Message;
 use super::editor::Editor;
 use super::extensions::{FocusParams, Semantics, SemanticsParams};
-use super::features::{actions, commands, hints, hover, semantics};
+use super::features::{
+    actions, commands, completion, folding, formatting, hints, hover, navigation, rename, semantics, symbols, tokens,
+};
 use super::workspace::Workspace;
 
 /// How long cancelled runs get to write their cache. Interpreters die with us in any case.
@@ -147,6 +149,77 @@ impl LanguageServer for Server {
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
         self.workspace()?.read(&text_document.uri, move |context| hover::hover(context, position)).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.workspace()?
+            .read(&text_document.uri, move |context| Some(navigation::definition(context, position)?.into()))
+            .await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let with_declaration = params.context.include_declaration;
+        self.workspace()?
+            .read(&text_document.uri, move |context| navigation::references(context, position, with_declaration))
+            .await
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.workspace()?.read(&text_document.uri, move |context| navigation::highlights(context, position)).await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params;
+        self.workspace()?.read(&text_document.uri, move |context| rename::prepare(context, position)).await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.workspace()?
+            .read_for_edit(&text_document.uri, move |context| Some(rename::rename(context, position, &params.new_name)))
+            .await?
+            .transpose()
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.workspace()?
+            .read(&text_document.uri, move |context| Some(completion::completion(context, position).into()))
+            .await
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.workspace()?.read(&params.text_document.uri, move |context| Some(symbols::symbols(context))).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.workspace()?
+            .read(&params.text_document.uri, move |context| Some(tokens::tokens(context, None).into()))
+            .await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        let range = Some(params.range);
+        self.workspace()?
+            .read(&params.text_document.uri, move |context| Some(tokens::tokens(context, range).into()))
+            .await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.workspace()?.read(&params.text_document.uri, move |context| Some(folding::folding(context))).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        let DocumentFormattingParams { text_document, options, .. } = params;
+        self.workspace()?
+            .read_for_edit(&text_document.uri, move |context| formatting::formatting(context, &options))
+            .await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {

@@ -138,6 +138,8 @@ fn actions(context: &Context, results: &Results, span: Span) -> Vec<Action> {
         let fixes = finding.fixes.iter().filter(|fix| !fix.edits.is_empty());
         actions.extend(fixes.map(|fix| quickfix(&fix.title, Some(finding.clone()), Effect::Edit(fix.edits.clone()))));
     }
+    let signatures = edit::write_signature(source, span).into_iter();
+    actions.extend(signatures.map(|fix| quickfix(&fix.title, None, Effect::Edit(fix.edits))));
     for status in statuses().filter(|status| can_learn_again(status)) {
         let title = inert(&format!("Learn the rule for {} again, with more time", rule_name(language, status.id)));
         let (relation, production) =

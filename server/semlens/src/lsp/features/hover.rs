@@ -1,4 +1,5 @@
-use semlens_analysis::Analysis;
+use semlens_analysis::{Analysis, ide};
+use semlens_language::read::SymbolKind;
 use semlens_language::{RuleId, Span};
 use tower_lsp::lsp_types::{Hover, HoverContents, Position};
 
@@ -10,8 +11,21 @@ pub fn hover(context: &Context, position: Position) -> Option<Hover> {
     let (analysis, offset) = (&snapshot.analysis, snapshot.text.offset(position));
     session.focus(analysis, Span::empty(offset));
     let mut page = Page::new(editor.abilities.markdown);
-    let (span, rules) = rules_under(analysis, offset)?;
-    rules.into_iter().for_each(|id| rule::describe(&mut page, analysis, &session.status(analysis, id)));
+    let symbols = &analysis.source().symbols;
+    let is_production = symbols.at(offset).is_some_and(|it| symbols.get(it.symbol).kind == SymbolKind::Production);
+    let word = ide::describe(analysis.source(), offset);
+    let span = match rules_under(analysis, offset).filter(|_| is_production || word.is_none()) {
+        Some((span, rules)) => {
+            rules.into_iter().for_each(|id| rule::describe(&mut page, analysis, &session.status(analysis, id)));
+            span
+        }
+        None => {
+            let word = word?;
+            page.code("semgus", &word.code);
+            page.paragraph(&word.note);
+            word.span
+        }
+    };
     Some(Hover { contents: HoverContents::Markup(page.finish()), range: Some(snapshot.text.range(span)) })
 }
 

@@ -2,12 +2,19 @@
 
 pub mod actions;
 pub mod commands;
+pub mod completion;
 pub mod diagnostics;
+pub mod folding;
+pub mod formatting;
 pub mod hints;
 pub mod hover;
+pub mod navigation;
 mod page;
+pub mod rename;
 mod rule;
 pub mod semantics;
+pub mod symbols;
+pub mod tokens;
 
 use semlens_analysis::Session;
 

@@ -1,0 +1,161 @@
+//! The words that may stand at the cursor.
+
+use rustc_hash::FxHashSet;
+use semlens_language::read::{COMMANDS, Symbol, SymbolKind};
+use semlens_language::{Op, RuleId, Source, Span, print, read};
+use semlens_syntax::{Kind, Sexp};
+
+use super::words::{Class, SORTS, detail};
+
+/// A longer text is not read a second time for one completion.
+const REREAD_BYTES: usize = 256 << 10;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Completions {
+    /// What a choice replaces: the word up to the cursor. Editors would not take `$+` or `E.Sem` for one word.
+    pub span: Span,
+    /// The likeliest first.
+    pub items: Vec<Completion>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Completion {
+    pub text: String,
+    pub class: Class,
+    pub detail: String,
+}
+
+pub fn complete(source: &Source, offset: usize) -> Completions {
+    let text = source.text();
+    let in_comment = |span: &Span| {
+        span.start < offset && (offset < span.end || offset == span.end && text[span.range()].starts_with(';'))
+    };
+    let word = source.tree.path(offset).pop().filter(|form| !form.is_list());
+    let is_literal = |word: Sexp| !matches!(word.kind(), Kind::Symbol | Kind::Keyword) && word.text() != ":";
+    if source.tree.comments().iter().any(in_comment) || word.is_some_and(is_literal) {
+        return Completions::default();
+    }
+    let span = Span::new(word.map_or(offset, |word| word.span().start), offset);
+    if word.is_none() && text.len() <= REREAD_BYTES && text.is_char_boundary(offset) {
+        // With a word at the cursor the forms around it are whole, and what they bind is known.
+        let filled = read(&[&text[..offset], "?", &text[offset..]].concat());
+        return Completions { span, items: candidates(&filled, offset) };
+    }
+    Completions { span, items: candidates(source, offset) }
+}
+
+fn candidates(source: &Source, offset: usize) -> Vec<Completion> {
+    let path = source.tree.path(offset);
+    let is_attribute = path.last().is_some_and(|word| word.text().starts_with(':'));
+    // For each list around the cursor, its head and the place of the item that holds the cursor.
+    let place = |list: &Sexp| list.children().take_while(|item| item.span().end < offset).count();
+    let lists = path.iter().filter(|form| form.is_list());
+    let trail: Vec<(&str, usize)> = lists.map(|list| (list.head().unwrap_or_default(), place(list))).collect();
+    let declared = |kinds: &[SymbolKind]| -> Vec<Completion> {
+        let is_visible = |symbol: &&Symbol| {
+            kinds.contains(&symbol.kind)
+                && symbol.scope.is_none_or(|scope| scope.touches(offset))
+                && !symbol.span.touches(offset)
+        };
+        let mut symbols: Vec<&Symbol> = source.symbols.iter().map(|(_, symbol)| symbol).filter(is_visible).collect();
+        symbols.sort_by_key(|symbol| (symbol.scope.map(Span::len), kinds.iter().position(|&kind| kind == symbol.kind)));
+        symbols.into_iter().map(|symbol| of_symbol(source, symbol)).collect()
+    };
+    let sorts = || {
+        let built_in =
+            SORTS.map(|(name, form, _)| Completion { text: name.into(), class: Class::Sort, detail: form.into() });
+        [declared(&[SymbolKind::TermType, SymbolKind::Sort]), built_in.into()].concat()
+    };
+    let mut items = match trail[..] {
+        [] | [(_, 0)] => words(COMMANDS, Class::Keyword),
+        [("set-info", _)] => words(&[":interpreter", ":interpreter-sources", ":assume"], Class::Keyword),
+        [("set-info", _), (_, 0)] => declared(&[SymbolKind::Relation]),
+        [.., ("!", 2..)] => words(&[":input", ":output"], Class::Keyword),
+        _ if is_attribute => vec![],
+        [.., ("!", 2..), _] => declared(&[SymbolKind::Parameter]),
+        [.., ("match", 2), _] | [.., ("match", 2), _, (_, 0)] | [.., ("match", 2), _, (_, 0), (_, 0)] => {
+            patterns(source, offset).unwrap_or_else(|| declared(&[SymbolKind::Constructor]))
+        }
+        [.., ("match", 2), _, (_, 0), _] => vec![],
+        _ => match declaration_place(&trail) {
+            Some(true) => sorts(),
+            Some(false) => vec![],
+            None => {
+                let variables = declared(&[SymbolKind::Variable, SymbolKind::Parameter]);
+                let callable = [SymbolKind::Relation, SymbolKind::Function, SymbolKind::Production];
+                let named =
+                    [declared(&callable), declared(&[SymbolKind::Constructor, SymbolKind::Selector]), theories()];
+                let is_head = matches!(trail[..], [.., (_, 0)]);
+                if is_head { [named.concat(), variables].concat() } else { [variables, named.concat()].concat() }
+            }
+        },
+    };
+    // An inner variable hides an outer one.
+    let mut seen = FxHashSet::default();
+    items.retain(|item| seen.insert(item.text.clone()));
+    items
+}
+
+/// In a declaration, whether a sort stands here rather than a new name. `None` in a term.
+fn declaration_place(trail: &[(&str, usize)]) -> Option<bool> {
+    let binder = trail.iter().rposition(|step| matches!(step, ("exists" | "forall", 1)));
+    let variables = match trail {
+        _ if binder.is_some() => &trail[binder? + 1..],
+        [.., ("let", 1), _, (_, 0)] | [("declare-term-types" | "declare-datatypes", 1), ..] => return Some(false),
+        [("declare-term-types" | "declare-datatypes", _), _, _, inside @ ..]
+        | [("declare-datatype", 2), _, inside @ ..] => {
+            return Some(matches!(inside, [(_, 1..), ..]));
+        }
+        [("define-funs-rec", 1), _, (_, 1), inside @ ..] => inside,
+        [("define-funs-rec", 1), _, (_, place), ..] => return Some(*place > 1),
+        [("define-fun" | "define-fun-rec" | "synth-fun", 2), inside @ ..] => inside,
+        [("define-fun" | "define-fun-rec" | "synth-fun", 3), ..] | [("define-const", 2), ..] => return Some(true),
+        [(command, place), ..] if command.starts_with("declare-") || *command == "define-sort" => {
+            return Some(*place > 1);
+        }
+        [(command, 1), ..] if command.starts_with("define-") || *command == "synth-fun" => return Some(false),
+        _ => return None,
+    };
+    Some(matches!(variables, [_, (_, 1..), ..]))
+}
+
+/// The productions that the relation around the cursor may match, those without a case first.
+fn patterns(source: &Source, offset: usize) -> Option<Vec<Completion>> {
+    let language = &source.language;
+    let is_here = |list: Span| {
+        source
+            .tree
+            .path(offset)
+            .iter()
+            .rfind(|form| form.head() == Some("match"))
+            .is_some_and(|form| form.span().covers(list))
+    };
+    let relation = language.relation_ids().find(|&id| source.relation(id).case_list.is_some_and(is_here))?;
+    let mut ids: Vec<RuleId> = language.rule_ids().filter(|id| id.relation == relation).collect();
+    ids.sort_by_key(|&id| source.case(id).is_some());
+    let symbols = ids.into_iter().filter_map(|id| source.symbols.at(source.production(id).name.start));
+    Some(symbols.map(|found| of_symbol(source, source.symbols.get(found.symbol))).collect())
+}
+
+fn of_symbol(source: &Source, symbol: &Symbol) -> Completion {
+    let text = print::Symbol(&symbol.name).to_string();
+    Completion { text, class: Class::Declared(symbol.kind), detail: detail(source, symbol) }
+}
+
+fn words(words: &[&str], class: Class) -> Vec<Completion> {
+    words.iter().map(|&word| Completion { text: word.into(), class, detail: String::new() }).collect()
+}
+
+fn theories() -> Vec<Completion> {
+    let operators = Op::plain().iter().filter(|op| **op != Op::Neg);
+    let operators =
+        operators.map(|op| Completion { text: op.name().into(), class: Class::Operator, detail: op.signature() });
+    let indexed = ["extract", "zero_extend", "sign_extend", "rotate_left", "rotate_right", "repeat", "int2bv"];
+    let others = [
+        words(&["true", "false"], Class::Truth),
+        words(&["exists", "let", "match"], Class::Keyword),
+        operators.collect(),
+        words(&indexed, Class::Operator),
+    ];
+    others.concat()
+}
