@@ -95,7 +95,7 @@ impl Child {
         let is_path = command.program.contains('/');
         let program = if is_path { folder.join(&command.program) } else { PathBuf::from(&command.program) };
         let mut guard = Guard::spawn()?;
-        let mut process = process::Command::new(program)
+        let mut process = adopting_orphans(&mut process::Command::new(program))
             .args(&command.args)
             .current_dir(folder)
             .process_group(guard.0.id() as i32)
@@ -210,6 +210,19 @@ pub fn process_exists(id: u32) -> bool {
     let Ok(id @ 1..) = libc::pid_t::try_from(id) else { return false };
     // SAFETY: signal 0 is only checked, and never sent.
     unsafe { libc::kill(id, 0) == 0 || io::Error::last_os_error().raw_os_error() == Some(libc::EPERM) }
+}
+
+/// Makes the program the parent of any daemon that it starts, so that the guard finds that too.
+fn adopting_orphans(command: &mut process::Command) -> &mut process::Command {
+    #[cfg(target_os = "linux")]
+    // SAFETY: prctl is a plain system call, which may be made between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1 as libc::c_ulong);
+            Ok(())
+        });
+    }
+    command
 }
 
 /// Whether a process or thread is runnable, and the processor time of it and the children that it has waited for.

@@ -18,14 +18,14 @@ fn is_running(pid: &str) -> bool {
 
 fn wait_for_children(folder: &Path) {
     wait_until("the children run", || !noted(folder, "ready").is_empty());
-    assert_eq!(noted(folder, "pids").iter().filter(|pid| is_running(pid)).count(), 3);
+    assert_eq!(noted(folder, "pids").iter().filter(|pid| is_running(pid)).count(), 4);
 }
 
 fn assert_all_end(folder: &Path) {
     wait_until("all processes are gone", || !noted(folder, "pids").iter().any(|pid| is_running(pid)));
 }
 
-/// An interpreter that starts two children, one in a session of its own, and then never replies.
+/// An interpreter that starts a child, one in a session of its own and a daemon, and then never replies.
 fn parent(folder: &Path) -> impl Oracle + use<> {
     let limits = TimeLimits { reply: Duration::from_secs(600), ..TimeLimits::default() };
     calculator_with(mock_command("children", folder), limits)

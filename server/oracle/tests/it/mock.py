@@ -23,6 +23,8 @@ def spin():
 def leave_children():
     sleepers = [subprocess.Popen(["sleep", "600"], start_new_session=apart) for apart in (False, True)]
     note("pids", *(sleeper.pid for sleeper in sleepers))
+    # A daemon: in a session of its own, and its parent has left.
+    subprocess.run(["sh", "-c", "sleep 600 & echo $! >>pids"], start_new_session=True, check=True)
     note("ready", os.getpid())
 
 
