@@ -1,5 +1,6 @@
 //! Tests of the `semlens` binary as its users run it, a module for each topic.
 
+mod baseline;
 mod broken;
 mod check;
 mod diagnostics;
