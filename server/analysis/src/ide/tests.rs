@@ -209,6 +209,7 @@ fn any_layout() -> impl Strategy<Value = String> {
         "; c\n",
         "#| d\r\n |#",
         "#||#",
+        "#| a comment that is long enough to fill a line |#",
         long,
         long,
     ];

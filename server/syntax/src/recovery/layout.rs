@@ -32,6 +32,10 @@ pub(super) fn rank(tree: &Tree, tokens: &[Token]) -> Vec<Repair> {
         // The indentation is regular enough to be believed.
         repairs.iter_mut().for_each(|repair| repair.misfit = misfits[repair.at].abs_diff(least));
     }
+    if repairs.len() > MOST_REPAIRS {
+        let worst = misfits[repairs.select_nth_unstable_by_key(MOST_REPAIRS, |repair| misfits[repair.at]).1.at];
+        repairs.retain(|repair| misfits[repair.at] <= worst);
+    }
     repairs.sort_by_cached_key(|repair| {
         let is_closer = repair.action == Action::CloseAfter
             || repair.action == Action::Remove && tokens[repair.at].kind == TokenKind::Close;

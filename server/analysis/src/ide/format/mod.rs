@@ -14,6 +14,8 @@ use pieces::{Kind, Piece, pieces};
 const WIDTH: usize = 100;
 /// The columns that a tab counts for.
 const TAB: usize = 4;
+/// A list of several lines does not start further than this past the margin.
+const FAR_RIGHT: usize = 40;
 /// A long list of items no wider than this is filled like a paragraph.
 const SMALL_ITEM: usize = 26;
 
@@ -85,14 +87,16 @@ impl<'a> Page<'a> {
     fn needs_break(&self, before: &Piece, piece: &Piece) -> bool {
         let is_value = before.form.is_some_and(|form| form.keyword().is_some());
         match self.lists.last() {
-            _ if piece.form.is_none() || before.kind == Kind::Comment => false,
+            _ if piece.form.is_none() || before.kind == Kind::BlockComment => false,
             None => true,
             // Far to the right, more breaks gain nothing.
             Some(list) if list.items == 0 || is_value || columns(&list.margin) > self.column.min(WIDTH - 20) => false,
             Some(list) if list.items >= list.broken_from => true,
-            Some(list) => {
-                let width = if list.items < kept(list.form) && piece.kind == Kind::Open { 1 } else { piece.width };
-                self.column + 1 + width > WIDTH
+            Some(list) if piece.kind == Kind::Open && list.items < kept(list.form) => self.column + 2 > WIDTH,
+            Some(_) => {
+                // Its later lines could not be lined up under its start.
+                let is_stranded = !piece.is_flat && self.column > columns(&self.margin) + FAR_RIGHT;
+                self.column + 1 + piece.width > WIDTH || is_stranded && piece.form.and_then(Sexp::head).is_some()
             }
         }
     }
@@ -112,8 +116,8 @@ impl<'a> Page<'a> {
     fn space(&mut self, before: &Piece, piece: &Piece, old: &str) -> String {
         let space = match (before.kind, piece.kind) {
             // Comments are often lined up with each other.
-            (_, Kind::Comment) if !old.is_empty() => old,
-            (_, Kind::Comment) => " ",
+            (_, Kind::LineComment) if !old.is_empty() => old,
+            (_, Kind::LineComment) => " ",
             (Kind::Open, _) | (_, Kind::Close) => "",
             _ => " ",
         };
@@ -164,7 +168,7 @@ impl<'a> Page<'a> {
 
     /// The margin that would start a line under the next piece, unless that is far to the right.
     fn here(&self) -> Option<String> {
-        let past_margin = self.column.checked_sub(columns(&self.margin)).filter(|&past| past <= WIDTH / 2)?;
+        let past_margin = self.column.checked_sub(columns(&self.margin)).filter(|&past| past <= FAR_RIGHT + 12)?;
         Some(self.margin.clone() + &" ".repeat(past_margin))
     }
 }

@@ -7,7 +7,8 @@ pub(super) enum Kind {
     Open,
     Close,
     Atom,
-    Comment,
+    LineComment,
+    BlockComment,
 }
 
 pub(super) struct Piece<'a> {
@@ -28,7 +29,8 @@ pub(super) struct Piece<'a> {
 /// The tree has no errors.
 pub(super) fn pieces(tree: &Tree) -> Vec<Piece<'_>> {
     let piece = |kind, span, form| Piece { kind, span, form, breaks: 0, width: 0, is_flat: true, widest_item: 0 };
-    let mut pieces: Vec<Piece> = tree.comments().iter().map(|&span| piece(Kind::Comment, span, None)).collect();
+    let comment = |span| if tree.slice(span).starts_with(';') { Kind::LineComment } else { Kind::BlockComment };
+    let mut pieces: Vec<Piece> = tree.comments().iter().map(|&span| piece(comment(span), span, None)).collect();
     for form in tree.all() {
         let Span { start, end } = form.span();
         if form.is_list() {
@@ -64,11 +66,11 @@ fn measure(tree: &Tree, pieces: &mut [Piece]) {
                 pieces[list].width += usize::from(pieces[list].is_flat);
                 list
             }
-            Kind::Atom | Kind::Comment => {
+            Kind::Atom | Kind::LineComment | Kind::BlockComment => {
                 let text = tree.slice(pieces[place].span);
                 pieces[place].is_flat = !text.contains(['\n', '\r']);
-                // A comment never pushes code to the next line.
-                let counted = if pieces[place].kind == Kind::Atom { text } else { "" };
+                // A line comment never pushes code to the next line.
+                let counted = if pieces[place].kind == Kind::LineComment { "" } else { text };
                 pieces[place].width = counted.chars().take_while(|c| !matches!(c, '\n' | '\r')).count();
                 place
             }
