@@ -17,7 +17,8 @@ static SCREEN: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 pub fn start_log(verbose: bool) {
     if verbose {
         let log = tracing_subscriber::fmt().with_writer(|| LogLines).without_time().with_target(false);
-        let _ = log.with_max_level(tracing::Level::INFO).try_init();
+        let level = std::env::var("SEMLENS_LOG").ok().and_then(|level| level.parse().ok());
+        let _ = log.with_max_level(level.unwrap_or(tracing::Level::INFO)).try_init();
     }
 }
 

@@ -1,0 +1,217 @@
+//! An expression for each output, over the fewest columns that will do.
+
+use std::collections::BTreeMap;
+
+use semlens_language::{Expr, Op, Sort, Var};
+
+use crate::build::ite;
+use crate::flow::{Observed, Wiring, column};
+use crate::sample::density;
+use crate::solve::{Context, Effort, Goal, Solver, Term};
+
+/// Columns added for solved outputs, which other outputs may then use, each with its expression.
+pub type Binds = BTreeMap<usize, Expr>;
+
+pub struct Outputs {
+    pub exprs: Vec<Option<Expr>>,
+    pub binds: Binds,
+}
+
+struct Search<'a> {
+    wiring: &'a Wiring<'a>,
+    observed: &'a Observed<'a>,
+    context: Context<'a>,
+    /// Over the children's results and values alone, if there are both those and inputs.
+    children: Option<Solver<'a>>,
+    all: Solver<'a>,
+    /// The columns of `all`.
+    columns: Vec<usize>,
+    /// Conditions that one output turns on, and that others likely do too.
+    tests: Vec<Term>,
+    found: Outputs,
+}
+
+impl Outputs {
+    /// Unless `persists`, gives up soon after an output has no expression.
+    pub fn solve(wiring: &Wiring, observed: &Observed, context: Context, persists: bool) -> Outputs {
+        let inputs = wiring.sampler.relation().inputs.len();
+        let columns: Vec<usize> = (inputs..observed.width).chain(0..inputs).collect();
+        let children =
+            (inputs > 0 && inputs < observed.width).then(|| Solver::new(context, &columns[..observed.width - inputs]));
+        let tests = columns
+            .iter()
+            .map(|&place| context.table.column(place))
+            .filter(|term| term.sort == Sort::Bool)
+            .take(3)
+            .collect();
+        // Of columns that are alike so far, an input needs the fewest runs.
+        let plain = Solver::new(context, &(0..observed.width).collect::<Vec<_>>());
+        let trivial = |goal: &Goal| {
+            if goal.rows.is_empty() { Some(wiring.zero(&goal.sort)) } else { Some(plain.trivial(goal)?.expr) }
+        };
+        let found = Outputs { exprs: observed.goals.iter().map(trivial).collect(), binds: Binds::new() };
+        let mut search =
+            Search { wiring, observed, context, children, all: Solver::new(context, &columns), columns, tests, found };
+        if search.values(persists) || persists {
+            search.booleans();
+        }
+        search.finish()
+    }
+}
+
+impl<'a> Search<'a> {
+    fn open(&self, is_boolean: bool) -> Vec<usize> {
+        let is_open = |output: &usize| {
+            self.found.exprs[*output].is_none() && (self.observed.goals[*output].sort == Sort::Bool) == is_boolean
+        };
+        (0..self.found.exprs.len()).filter(is_open).collect()
+    }
+
+    fn accept(&mut self, output: usize, term: Term) {
+        if let Expr::App(Op::Ite, args) = &term.expr
+            && self.tests.iter().all(|test| test.expr != args[0])
+        {
+            self.tests.splice(..0, self.context.table.eval(&args[0]));
+        }
+        let place = self.context.table.push(term.sort, term.words);
+        self.found.binds.insert(place, term.expr);
+        self.found.exprs[output] = Some(column(place));
+    }
+
+    /// A solver that also has the outputs solved so far, if there are any.
+    fn with_solved(&self, with_inputs: bool) -> Option<Solver<'a>> {
+        let inputs = if with_inputs { 0 } else { self.wiring.sampler.relation().inputs.len() };
+        let columns = self.columns[..self.columns.len() - inputs].iter().chain(self.found.binds.keys());
+        (!self.found.binds.is_empty()).then(|| Solver::new(self.context, &columns.copied().collect::<Vec<_>>()))
+    }
+
+    /// Solves the outputs that are not Boolean. True if all were.
+    fn values(&mut self, persists: bool) -> bool {
+        let mut failures = 0;
+        for output in self.open(false) {
+            match self.value(output) {
+                Some(term) => self.accept(output, term),
+                None if failures == 1 && !persists => return false,
+                None => failures += 1,
+            }
+        }
+        for output in self.open(false) {
+            let goal = &self.observed.goals[output];
+            match self.with_solved(true).and_then(|solver| solver.direct(goal).or_else(|| solver.by_cases(goal))) {
+                Some(term) => self.accept(output, term),
+                None if !persists => return false,
+                None => {}
+            }
+        }
+        self.open(false).is_empty()
+    }
+
+    fn value(&self, output: usize) -> Option<Term> {
+        let goal = &self.observed.goals[output];
+        let related = self.related(output);
+        let solvers = [self.children.as_ref(), related.as_ref(), Some(&self.all)].into_iter().flatten();
+        let solvers: Vec<&Solver> = solvers.filter(|solver| solver.suffices_for(goal)).collect();
+        let first = |find: &dyn Fn(&Solver) -> Option<Term>| solvers.iter().find_map(|solver| find(solver));
+        let chosen = || {
+            self.by_known_test(goal, &|side| {
+                related.as_ref().unwrap_or(&self.all).trivial(side).or_else(|| self.all.trivial(side))
+            })
+        };
+        let split = || self.by_known_test(goal, &|side| first(&|solver| solver.direct_with(side, Effort::Glance)));
+        let small = || first(&|solver| solver.direct_with(goal, Effort::Glance));
+        // A deep enumeration can mimic a conditional with arithmetic, so the conditional goes first.
+        let deep = || first(&|solver| solver.direct(goal).filter(|_| self.context.effort > Effort::Glance));
+        let cases = || first(&|solver| solver.by_cases(goal));
+        chosen().or_else(small).or_else(split).or_else(|| match cases() {
+            Some(term) if term.expr.size() > 24 => {
+                deep().filter(|deep| deep.expr.size() < term.expr.size()).or(Some(term))
+            }
+            found => found.or_else(deep),
+        })
+    }
+
+    /// In a wide state, a variable's new value mostly depends on its old ones and on results that are no state.
+    fn related(&self, output: usize) -> Option<Solver<'a>> {
+        let (wiring, observed) = (self.wiring, self.observed);
+        let own = wiring.update(wiring.sampler.id.relation, output).filter(|update| update.is_likely)?.input;
+        let mut columns: Vec<usize> =
+            (wiring.sampler.relation().inputs.len()..wiring.given.len()).chain([own]).collect();
+        for (planned, run) in observed.plan.runs.iter().zip(&observed.runs) {
+            let sources = wiring.sources(planned.relation, true);
+            let update = |place: usize| {
+                wiring.update(planned.relation, place - run.columns.start).filter(|update| update.is_likely)
+            };
+            columns.extend(
+                run.columns
+                    .clone()
+                    .filter(|&place| update(place).is_none_or(|update| sources[update.input] == Some(own))),
+            );
+        }
+        (columns.len() + 2 < observed.width).then(|| Solver::new(self.context, &columns))
+    }
+
+    fn by_known_test(&self, goal: &Goal, solve: &dyn Fn(&Goal) -> Option<Term>) -> Option<Term> {
+        self.tests.iter().take(3).find_map(|test| {
+            let [then, otherwise] = [1, 0].map(|word| goal.within(goal.rows.and(&test.rows_where(word))));
+            (!then.rows.is_empty() && !otherwise.rows.is_empty()).then_some(())?;
+            self.context.table.meeting(goal, &ite(&test.expr, &solve(&then)?.expr, &solve(&otherwise)?.expr))
+        })
+    }
+
+    /// Solves the Boolean outputs, the smallest first, so that the larger can be built from them.
+    fn booleans(&mut self) {
+        let effort = self.context.effort;
+        let is_dense = density(self.wiring.sampler.relation()).is_some() || self.wiring.sampler.has_habitats();
+        let most = if is_dense { effort.pick(64, 128, 256) } else { effort.pick(14, 32, 72) };
+        let mut limit = if self.open(true).len() > 1 { 5 } else { most.min(10) };
+        while !self.open(true).is_empty() && self.context.stop.check().is_ok() {
+            for output in self.open(true) {
+                let goal = &self.observed.goals[output];
+                let narrow = self.children.as_ref().and_then(|solver| solver.test(goal, limit));
+                let limit = narrow.as_ref().map_or(limit, |term| term.expr.size() / 2);
+                if let Some(term) = (limit >= 3).then(|| self.all.test(goal, limit)).flatten().or(narrow) {
+                    self.accept(output, term);
+                }
+            }
+            while self.booleans_from_solved(limit, !is_dense) {}
+            if limit >= most {
+                break;
+            }
+            limit = most.min(limit + (limit / 2).max(4));
+        }
+    }
+
+    fn booleans_from_solved(&mut self, limit: usize, with_inputs: bool) -> bool {
+        let open = self.open(true);
+        let Some(solver) = self.with_solved(with_inputs).filter(|_| !open.is_empty()) else { return false };
+        let solved: Vec<_> = open
+            .into_iter()
+            .filter_map(|output| Some((output, solver.test(&self.observed.goals[output], limit)?)))
+            .collect();
+        let any = !solved.is_empty();
+        solved.into_iter().for_each(|(output, term)| self.accept(output, term));
+        any
+    }
+
+    /// Keeps as binds only the outputs that others use, and that hide no case.
+    fn finish(self) -> Outputs {
+        let Outputs { exprs, binds } = self.found;
+        let is_used = |place: usize| binds.values().any(|expr| expr.vars().contains(&Var::Local(place)));
+        let has_cases = |expr: &Expr| {
+            let mut found = false;
+            expr.walk(&mut |part| found |= matches!(part, Expr::App(Op::Ite, _)));
+            found
+        };
+        let inlines = |place: usize| !is_used(place) || has_cases(&binds[&place]);
+        let exprs = exprs.iter().map(|expr| Some(inlined(expr.as_ref()?, &binds, &inlines))).collect();
+        let kept = binds.iter().filter(|(place, _)| !inlines(**place));
+        Outputs { exprs, binds: kept.map(|(&place, expr)| (place, inlined(expr, &binds, &inlines))).collect() }
+    }
+}
+
+pub fn inlined(expr: &Expr, binds: &Binds, inlines: &dyn Fn(usize) -> bool) -> Expr {
+    expr.substitute(&|var| match var {
+        Var::Local(place) if binds.contains_key(&place) && inlines(place) => inlined(&binds[&place], binds, inlines),
+        _ => Expr::Var(var),
+    })
+}

@@ -1,0 +1,153 @@
+//! Conditionals: expressions that are each right on some rows, and tests that choose between them.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+use semlens_language::{Expr, Sort};
+
+use super::bits::Bits;
+use super::literals::is_numeric;
+use super::table::{Goal, Term};
+use super::words::{MISSING, Word};
+use super::{Effort, Solver, smallest};
+use crate::build::ite;
+
+/// An expression with the rows on which it is right.
+#[derive(Clone)]
+struct Piece {
+    expr: Expr,
+    rows: Bits,
+    cost: usize,
+}
+
+impl Piece {
+    fn new(goal: &Goal, term: &Term, cost: usize) -> Piece {
+        Piece { expr: term.expr.clone(), rows: goal.rows_met_by(term), cost }
+    }
+}
+
+impl Solver<'_> {
+    /// A conditional for a goal of any sort but Bool.
+    pub fn by_cases(&self, goal: &Goal) -> Option<Term> {
+        let mut pieces = self.plain_pieces(goal);
+        let plain = self.assemble(goal, &pieces, false);
+        if plain.as_ref().is_some_and(|term| term.expr.size() <= 12) {
+            return plain;
+        }
+        pieces.extend(self.enumerated_pieces(goal));
+        let enumerated = smallest(plain.into_iter().chain(self.assemble(goal, &pieces, true)));
+        if self.effort == Effort::Glance || enumerated.as_ref().is_some_and(|term| term.expr.size() <= 14) {
+            return enumerated;
+        }
+        pieces.extend(self.fitted_pieces(goal));
+        smallest(enumerated.into_iter().chain(self.assemble(goal, &pieces, true)))
+    }
+
+    /// The atoms, and the values that are wanted most often.
+    fn plain_pieces(&self, goal: &Goal) -> Vec<Piece> {
+        let mut counts: FxHashMap<Word, usize> = FxHashMap::default();
+        goal.rows.iter().for_each(|row| *counts.entry(goal.words[row]).or_default() += 1);
+        let mut common: Vec<(Word, usize)> = counts.into_iter().collect();
+        common.sort_unstable_by_key(|&(word, count)| (Reverse(count), word));
+        let values = common.into_iter().take(12).filter_map(|(word, _)| self.table.value(word, &goal.sort));
+        let constants = values.map(|value| self.table.constant(value, goal.sort.clone()));
+        let atoms = self.atoms.iter().filter(|atom| atom.sort == goal.sort).cloned();
+        atoms.chain(constants).map(|term| Piece::new(goal, &term, term.expr.size())).collect()
+    }
+
+    /// The enumerated expressions that are right most often, or where those before them are not.
+    fn enumerated_pieces(&self, goal: &Goal) -> Vec<Piece> {
+        let bank = self.bank(self.working_rows(goal, 40), self.effort.min(Effort::Search));
+        let hits = |entry: u32| {
+            let rows = bank.rows.iter().zip(bank.vector(entry));
+            rows.fold(0u64, |hits, (&row, &word)| hits << 1 | u64::from(word == goal.words[row]))
+        };
+        let mut cheapest: FxHashMap<u64, u32> = FxHashMap::default();
+        for entry in bank.of_sort(&goal.sort) {
+            cheapest.entry(hits(entry)).or_insert(entry);
+        }
+        let mut ranked: Vec<(u64, u32)> = cheapest.into_iter().collect();
+        let (mut chosen, mut open) = (Vec::new(), u64::MAX);
+        for _ in 0..3 {
+            let worth = |hits: u64, entry| (hits & open).count_ones() as usize * 1000 / (bank.cost(entry) + 8);
+            ranked.sort_unstable_by_key(|&(hits, entry)| (Reverse(worth(hits, entry)), entry));
+            chosen.extend(ranked.iter().take(6).map(|&(_, entry)| entry));
+            open &= !ranked.first().map_or(0, |(hits, _)| *hits);
+        }
+        chosen.into_iter().filter_map(|entry| Some(Piece::new(goal, &bank.term(entry)?, bank.cost(entry)))).collect()
+    }
+
+    /// Expressions fitted to rows that are likely to share a case: one side of a simple test, or neighbours in size.
+    fn fitted_pieces(&self, goal: &Goal) -> Vec<Piece> {
+        let literals = self.literals().iter().filter(|literal| literal.cost <= 4).take(self.effort.pick(0, 12, 30));
+        let mut seeds: Vec<Bits> = literals.map(|literal| literal.yes.and(&goal.rows)).collect();
+        let numbers = self.atoms.iter().enumerate().filter(|(_, atom)| is_numeric(&atom.sort));
+        for (place, atom) in numbers.take(self.effort.pick(0, 3, 6)) {
+            let order: Vec<_> = self.order(place, atom).iter().filter(|(_, row)| goal.rows.has(*row)).collect();
+            let values: Vec<&[&(i128, usize)]> = order.chunk_by(|a, b| a.0 == b.0).collect();
+            let windows = values.chunks((values.len() / self.effort.pick(1, 6, 14)).max(7));
+            seeds.extend(windows.map(|window| goal.rows.only(window.iter().copied().flatten().map(|(_, row)| *row))));
+            let sides = order.chunk_by(|a, b| a.0.signum() == b.0.signum());
+            seeds.extend(sides.map(|side| goal.rows.only(side.iter().map(|(_, row)| *row))));
+        }
+        let mut pieces: Vec<Piece> = Vec::new();
+        for seed in seeds.into_iter().filter(|seed| seed.count() >= 6 && *seed != goal.rows) {
+            if !self.is_stopped() && !pieces.iter().any(|piece| seed.is_within(&piece.rows)) {
+                let term = self.direct_with(&goal.within(seed), Effort::Glance);
+                pieces.extend(term.map(|term| Piece::new(goal, &term, term.expr.size())));
+            }
+        }
+        pieces
+    }
+
+    /// Covers the rows with pieces, greedily. With `fit_rest`, an expression is also sought for all that is left.
+    fn assemble(&self, goal: &Goal, pieces: &[Piece], fit_rest: bool) -> Option<Term> {
+        let (mut chosen, mut open) = (Vec::<Piece>::new(), goal.rows.clone());
+        while !open.is_empty() {
+            let worth = |piece: &&Piece| piece.rows.count_common(&open) * 1000 / (piece.cost + 20);
+            let mut piece = pieces.iter().rev().max_by_key(worth)?.clone();
+            if fit_rest && !chosen.is_empty() && !open.is_within(&piece.rows) {
+                let effort = if chosen.len() == 1 { self.effort.min(Effort::Search) } else { Effort::Glance };
+                let rest = self.direct_with(&goal.within(open.clone()), effort);
+                piece = rest.map_or(piece, |term| Piece::new(goal, &term, term.expr.size()));
+            }
+            if piece.rows.count_common(&open) < self.effort.pick(2, 1, 1) || chosen.len() == self.effort.pick(3, 6, 12)
+            {
+                return None;
+            }
+            open = open.minus(&piece.rows);
+            chosen.push(piece);
+        }
+        for place in (0..chosen.len()).rev() {
+            if only_by(&chosen, place, &goal.rows).is_empty() {
+                chosen.remove(place);
+            }
+        }
+        self.table.meeting(goal, &self.decision_list(chosen, goal.rows.clone())?)
+    }
+
+    /// Takes off first the piece whose rows are the simplest to tell.
+    fn decision_list(&self, mut pieces: Vec<Piece>, rows: Bits) -> Option<Expr> {
+        if pieces.len() <= 1 {
+            return pieces.pop().map(|piece| piece.expr);
+        }
+        let mut best: Option<(usize, Expr, usize)> = None;
+        // Of two pieces, the test for one is that for the other.
+        for place in (0..pieces.len()).rev().take(if pieces.len() == 2 { 1 } else { usize::MAX }) {
+            let limit = best.as_ref().map_or(self.effort.pick(8, 16, 30), |(_, _, cost)| cost - 1);
+            let test = self.separate(&only_by(&pieces, place, &rows), &rows.minus(&pieces[place].rows), limit);
+            best = test.filter(|(_, cost)| *cost <= limit).map(|(test, cost)| (place, test, cost)).or(best);
+        }
+        let (place, test, _) = best?;
+        let truth = self.table.eval(&test).filter(|term| term.sort == Sort::Bool)?;
+        let piece = pieces.remove(place);
+        let rest = rows.filter(|row| truth.words[row] == 0 || truth.words[row] == MISSING);
+        Some(ite(&test, &piece.expr, &self.decision_list(pieces, rest)?))
+    }
+}
+
+/// The rows that only this piece is right on.
+fn only_by(pieces: &[Piece], place: usize, rows: &Bits) -> Bits {
+    let others = pieces.iter().enumerate().filter(|(other, _)| *other != place);
+    others.fold(rows.and(&pieces[place].rows), |rows, (_, other)| rows.minus(&other.rows))
+}

@@ -1,0 +1,248 @@
+//! Boolean functions, as a cover of short conjunctions, the negation of one, or a parity.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+use semlens_language::{Expr, Op, Sort};
+
+use super::Solver;
+use super::bits::Bits;
+use super::literals::Literal;
+use super::table::{Goal, Term};
+use crate::build::{binary, connect, ite, not, truth};
+
+/// Past this many literals times rows, long conjunctions are sought only where no short one will do.
+const SMALL_PROBLEM: usize = 150_000;
+
+/// A formula with its cost.
+pub type Formula = (Expr, usize);
+
+#[derive(Clone)]
+struct Conjunction<'a> {
+    literals: Vec<&'a Literal>,
+    /// The wanted rows on which it holds.
+    covered: Bits,
+    /// The unwanted rows on which it is not yet false.
+    leaked: Bits,
+}
+
+impl<'a> Conjunction<'a> {
+    fn with(&self, literal: &'a Literal) -> Conjunction<'a> {
+        let literals = self.literals.iter().copied().chain([literal]).collect();
+        Conjunction { literals, covered: self.covered.and(&literal.yes), leaked: self.leaked.minus(&literal.no) }
+    }
+
+    fn cost(&self) -> usize {
+        self.literals.iter().map(|literal| literal.cost).sum()
+    }
+
+    /// Rows covered, less a little for each unit of cost.
+    fn worth(&self) -> usize {
+        self.covered.count() * 1000 / (self.cost() + 12)
+    }
+}
+
+impl Solver<'_> {
+    /// An expression for a Boolean goal, of at most this cost.
+    pub fn test(&self, goal: &Goal, limit: usize) -> Option<Term> {
+        let yes = goal.rows.filter(|row| goal.words[row] == 1);
+        self.table.meeting(goal, &self.separate(&yes, &goal.rows.minus(&yes), limit)?.0)
+    }
+
+    /// A formula of at most this cost that is true on `yes` and false on `no`.
+    pub fn separate(&self, yes: &Bits, no: &Bits, limit: usize) -> Option<Formula> {
+        if yes.is_empty() || no.is_empty() {
+            return Some((truth(no.is_empty()), 1));
+        }
+        let fits = |literal: &&Literal| yes.is_within(&literal.yes) && no.is_within(&literal.no);
+        let single = self.literals().iter().find(fits).map(|literal| (literal.expr.clone(), literal.cost));
+        if let Some((_, ..=3)) = single {
+            return single;
+        }
+        let mut best = single.filter(|(_, cost)| *cost <= limit);
+        let mut improve = |attempt: &dyn Fn(usize) -> Option<Formula>| {
+            let limit = best.as_ref().map_or(limit, |(_, cost)| cost - 1);
+            best = attempt(limit).filter(|(_, cost)| *cost <= limit).or(best.take());
+        };
+        improve(&|limit| self.cover(yes, no, limit).map(|cover| spell(&cover, false)));
+        improve(&|limit| self.cover(no, yes, limit + 4).map(|cover| spell(&cover, true)));
+        improve(&|_| self.parity(yes, no));
+        best
+    }
+
+    /// Conjunctions that together hold on all of `yes`, and on none of `no`.
+    fn cover(&self, yes: &Bits, no: &Bits, limit: usize) -> Option<Vec<Vec<Literal>>> {
+        let (mut cover, mut cost, mut remaining) = (Vec::<Vec<Literal>>::new(), 0, yes.clone());
+        while !remaining.is_empty() {
+            let thresholds = self.thresholds(&remaining, no);
+            let helps =
+                |literal: &&Literal| literal.cost <= limit && literal.yes.meets(&remaining) && literal.no.meets(no);
+            let literals: Vec<&Literal> = self.literals().iter().chain(&thresholds).filter(helps).collect();
+            let start = Conjunction { literals: Vec::new(), covered: remaining.clone(), leaked: no.clone() };
+            let short = best_pair(&start, &literals);
+            let is_complete = short.as_ref().is_some_and(|short| short.covered == remaining && short.cost() <= 6);
+            let wants_long = short.is_none() || !is_complete && literals.len() * self.table.rows < SMALL_PROBLEM;
+            let long = wants_long.then(|| best_by_beam(&start, &literals, self.effort.pick(3, 6, 12))).flatten();
+            let best = long.into_iter().chain(short).max_by_key(Conjunction::worth)?;
+
+            cost += best.cost() + usize::from(best.literals.len() > 1);
+            remaining = remaining.minus(&best.covered);
+            // Later conjunctions cover no more than this one, and cost at least one each.
+            let least_to_come = remaining.count().div_ceil(best.covered.count());
+            if cost + least_to_come > limit + limit / 4 || self.is_stopped() {
+                return None;
+            }
+            cover.push(best.literals.into_iter().cloned().collect());
+        }
+        // A conjunction that was chosen early may be covered by those that came after.
+        for place in (0..cover.len()).rev() {
+            let others = cover.iter().enumerate().filter(|(other, _)| *other != place);
+            let holds =
+                |literals: &[Literal]| literals.iter().fold(yes.clone(), |rows, literal| rows.and(&literal.yes));
+            if others.fold(yes.clone(), |rows, (_, literals)| rows.minus(&holds(literals))).is_empty() {
+                cover.remove(place);
+            }
+        }
+        Some(cover)
+    }
+
+    /// The `xor` of two literals, or of any number of Boolean atoms.
+    fn parity(&self, yes: &Bits, no: &Bits) -> Option<Formula> {
+        let rows = yes.or(no);
+        let total: Vec<&Literal> =
+            self.literals().iter().filter(|l| rows.is_within(&l.yes.or(&l.no))).take(400).collect();
+        let by_rows: FxHashMap<Bits, &Literal> = total.iter().rev().map(|&l| (l.yes.and(&rows), l)).collect();
+        let pairs = total.iter().flat_map(|&left| {
+            let partner = |wanted: &Bits| by_rows.get(&left.yes.and(&rows).xor(wanted));
+            let options = [(Op::Xor, partner(yes)), (Op::Eq, partner(no))].into_iter();
+            options.filter_map(move |(op, right)| {
+                Some((binary(op, &left.expr, &right?.expr), left.cost + right?.cost + 2))
+            })
+        });
+        let pair = pairs.min_by_key(|(_, cost)| *cost);
+
+        // Each vector of the basis with its leading row and the atoms that it is the sum of.
+        let atoms: Vec<&Term> = self.atoms.iter().filter(|atom| atom.sort == Sort::Bool).take(16).collect();
+        let mut basis: Vec<(usize, Bits, u32)> = Vec::new();
+        let reduce = |basis: &[(usize, Bits, u32)], start: (Bits, u32)| {
+            basis.iter().fold(
+                start,
+                |sum, (lead, bits, parts)| if sum.0.has(*lead) { (sum.0.xor(bits), sum.1 ^ parts) } else { sum },
+            )
+        };
+        for (place, atom) in atoms.iter().enumerate() {
+            let (bits, parts) = reduce(&basis, (atom.rows_where(1).and(&rows), 1 << place));
+            let lead = bits.iter().next();
+            basis.extend(lead.map(|lead| (lead, bits, parts)));
+        }
+        let sum_for = |wanted: &Bits| {
+            let (_, parts) = Some(reduce(&basis, (wanted.clone(), 0))).filter(|(rest, _)| rest.is_empty())?;
+            let chosen = atoms.iter().enumerate().filter(|(place, _)| parts >> place & 1 == 1);
+            chosen.map(|(_, atom)| atom.expr.clone()).reduce(|left, right| binary(Op::Xor, &left, &right))
+        };
+        let many =
+            || sum_for(yes).or_else(|| sum_for(no).map(|sum| not(&sum))).map(|sum| (sum.clone(), sum.size() + 2));
+        pair.or_else(many)
+    }
+}
+
+/// The best conjunction of one or two literals that leaks nothing.
+fn best_pair<'a>(start: &Conjunction<'a>, literals: &[&'a Literal]) -> Option<Conjunction<'a>> {
+    let mut singles: Vec<(usize, Conjunction)> =
+        literals.iter().map(|literal| start.with(literal)).map(|single| (single.worth(), single)).collect();
+    singles.sort_by_key(|(worth, _)| Reverse(*worth));
+    let mut best = singles.iter().find(|(_, single)| single.leaked.is_empty()).cloned();
+    // A pair is worth less than either of its literals.
+    for (place, (worth, second)) in singles.iter().enumerate().take(500) {
+        if best.as_ref().is_some_and(|(best, _)| worth <= best) {
+            break;
+        }
+        for (_, first) in singles[..place].iter().filter(|(_, first)| !first.leaked.meets(&second.leaked)) {
+            let pair = first.with(second.literals[0]);
+            if pair.worth() > best.as_ref().map_or(0, |(best, _)| *best) {
+                best = Some((pair.worth(), pair));
+            }
+        }
+    }
+    best.map(|(_, conjunction)| conjunction)
+}
+
+/// Grows conjunctions by the literals that gain the most information, as FOIL does, several at a time.
+fn best_by_beam<'a>(start: &Conjunction<'a>, literals: &[&'a Literal], width: usize) -> Option<Conjunction<'a>> {
+    let purity = |covered: usize, leaked: usize| (covered as f64 / (covered + leaked) as f64).ln();
+    let base = purity(start.covered.count(), start.leaked.count());
+    let (mut beam, mut best) = (vec![start.clone()], None::<Conjunction>);
+    for _ in 0..8 {
+        let mut steps = Vec::new();
+        for conjunction in &beam {
+            let (leaks, cost) = (conjunction.leaked.count(), conjunction.cost());
+            for &literal in literals {
+                let covered = conjunction.covered.count_common(&literal.yes);
+                let stopped = if covered == 0 { 0 } else { conjunction.leaked.count_common(&literal.no) };
+                if stopped > 0 {
+                    let gain =
+                        covered as f64 * (purity(covered, leaks - stopped) - base) / (cost + literal.cost + 12) as f64;
+                    steps.push((gain, conjunction, literal));
+                }
+            }
+        }
+        steps.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut next: Vec<Conjunction> = Vec::new();
+        for grown in steps.into_iter().take(4 * width).map(|(_, conjunction, literal)| conjunction.with(literal)) {
+            if grown.leaked.is_empty() {
+                best = [pruned(start, grown)].into_iter().chain(best).max_by_key(Conjunction::worth);
+            } else if next.len() < width
+                && !next.iter().any(|kept| (&kept.covered, &kept.leaked) == (&grown.covered, &grown.leaked))
+            {
+                next.push(grown);
+            }
+        }
+        next.retain(|grown| best.as_ref().is_none_or(|best| grown.worth() > best.worth()));
+        beam = next;
+    }
+    best
+}
+
+/// Without the literals that later ones made needless.
+fn pruned<'a>(start: &Conjunction<'a>, mut conjunction: Conjunction<'a>) -> Conjunction<'a> {
+    for place in (0..conjunction.literals.len()).rev() {
+        let others = conjunction.literals.iter().enumerate().filter(|(other, _)| *other != place);
+        let shorter = others.fold(start.clone(), |shorter, (_, literal)| shorter.with(literal));
+        if shorter.leaked.is_empty() {
+            conjunction = shorter;
+        }
+    }
+    conjunction
+}
+
+/// The cover, or its negation as a conjunction of disjunctions, with the parts in the order of their columns.
+fn spell(cover: &[Vec<Literal>], negate: bool) -> Formula {
+    let (outer, inner) = if negate { (Op::And, Op::Or) } else { (Op::Or, Op::And) };
+    let mut cost = usize::from(cover.len() > 1);
+    let mut groups: Vec<Vec<Expr>> = Vec::new();
+    for literals in cover {
+        let mut group: Vec<Literal> = literals.iter().map(|l| if negate { l.negated() } else { l.clone() }).collect();
+        // Tests that always have a value come first, and shield those that may not.
+        group.sort_by_cached_key(|l| {
+            (Reverse(l.yes.count() + l.no.count()), l.expr.vars(), is_upper_bound(&l.expr) != negate)
+        });
+        cost += group.iter().map(|literal| literal.cost).sum::<usize>() + usize::from(group.len() > 1);
+        groups.push(group.into_iter().map(|literal| literal.expr).collect());
+    }
+    groups.sort_by_cached_key(|group| {
+        let vars: Vec<_> = group.iter().map(Expr::vars).collect();
+        (vars, group.iter().map(Expr::size).sum::<usize>(), is_upper_bound(&group[0]) == negate)
+    });
+    if let [one, other] = &groups[..]
+        && let ([test, then], [opposite, otherwise]) = (&one[..], &other[..])
+        && not(test) == *opposite
+        && not(then) != *otherwise
+    {
+        return (if negate { ite(test, otherwise, then) } else { ite(test, then, otherwise) }, cost);
+    }
+    (connect(outer, groups.into_iter().map(|group| connect(inner.clone(), group))), cost)
+}
+
+fn is_upper_bound(test: &Expr) -> bool {
+    matches!(test, Expr::App(Op::Lt | Op::Le | Op::BvUlt | Op::BvUle, _))
+}

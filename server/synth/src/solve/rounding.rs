@@ -1,0 +1,206 @@
+//! Scaling, division and remainder by unknown constants.
+
+use dashu_int::IBig;
+use dashu_int::ops::{Abs, DivEuclid, DivRemEuclid, Gcd, RemEuclid};
+use semlens_language::{Expr, Op, Sort};
+
+use super::linear::centred;
+use super::table::{Goal, Term};
+use super::words::MISSING;
+use super::{Effort, Solver};
+use crate::build::{binary, int, number, plus, sum};
+
+/// A term's number and the wanted number, in one row.
+type Point = (IBig, IBig);
+
+impl Solver<'_> {
+    /// One small term, scaled and shifted by constants, perhaps with rounding or modulo a constant.
+    pub(super) fn scaled(&self, goal: &Goal) -> Option<Term> {
+        let rows: Vec<usize> = goal.rows.iter().take(160).collect();
+        let is_known = |term: &&Term| term.sort == goal.sort && rows.iter().all(|&row| term.words[row] != MISSING);
+        let terms: Vec<&Term> = self.small_terms().map(|(term, _)| term).filter(is_known).collect();
+        let numbers = |words: &[_]| rows.iter().map(|&row| self.table.number(words[row], &goal.sort)).collect();
+        let wanted: Option<Vec<IBig>> = numbers(&goal.words);
+        let wanted = wanted.filter(|wanted| wanted.len() > 5)?;
+
+        let one_term = terms.iter().filter(|term| is_function_of(goal, term)).find_map(|term| {
+            let given: Option<Vec<IBig>> = numbers(&term.words);
+            let points: Vec<Point> = given?.into_iter().zip(wanted.iter().cloned()).collect();
+            let mut guesses = divisions(&goal.sort, &term.expr, &points);
+            guesses.extend(remainder(&goal.sort, &term.expr, &points));
+            self.combination(goal, &[term]).or_else(|| guesses.iter().find_map(|expr| self.table.meeting(goal, expr)))
+        });
+        if one_term.is_some() || self.effort == Effort::Glance {
+            return one_term;
+        }
+        let atoms: Vec<&Term> = self.atoms.iter().filter(is_known).take(4).collect();
+        let with_atoms = |term: &&Term| self.combination(goal, &[&atoms[..], &[*term]].concat());
+        let linear = || terms.iter().skip(atoms.len()).take(self.effort.pick(0, 60, 400)).find_map(with_atoms);
+        let columns: Option<Vec<Vec<IBig>>> = atoms.iter().map(|atom| numbers(&atom.words)).collect();
+        let columns = columns.filter(|_| goal.sort == Sort::Int);
+        let modular = || self.linear_modulo(goal, &atoms, columns.as_ref()?, &wanted);
+        let rounded = || self.linear_rounded(goal, &atoms, columns.as_ref()?, &wanted);
+        modular().or_else(rounded).or_else(linear)
+    }
+
+    /// A linear form modulo a constant. The modulus divides every determinant that would vanish without it.
+    fn linear_modulo(&self, goal: &Goal, atoms: &[&Term], columns: &[Vec<IBig>], wanted: &[IBig]) -> Option<Term> {
+        let row = |row: usize| {
+            [IBig::ONE, wanted[row].clone()].into_iter().chain(columns.iter().map(move |c| c[row].clone()))
+        };
+        let size = columns.len() + 2;
+        let minors = (size..=wanted.len())
+            .take(60)
+            .map(|end| determinant((end - size..end).map(|r| row(r).collect()).collect()));
+        let modulus = gcd(minors);
+        if modulus <= *wanted.iter().max()? || modulus <= IBig::ONE {
+            return None;
+        }
+        let small = u128::try_from(&modulus).ok().filter(|&modulus| modulus <= 1 << 64)?;
+        let solution = self.coefficients(goal, atoms, small)?;
+        // A small negative factor reads better than its residue; a large one does not.
+        let spell =
+            |&residue: &u128| Some(centred(residue, small)).filter(|c| *c > -16).map_or(residue.into(), IBig::from);
+        let multiples = solution[1..].iter().map(spell).zip(atoms.iter().map(|atom| atom.expr.clone()));
+        self.table.meeting(goal, &binary(Op::Mod, &sum(&Sort::Int, multiples, &spell(&solution[0])), &int(modulus)))
+    }
+
+    /// A linear form of several atoms over a constant, such as a weighted mean. Least squares suggest the weights.
+    fn linear_rounded(&self, goal: &Goal, atoms: &[&Term], columns: &[Vec<IBig>], wanted: &[IBig]) -> Option<Term> {
+        let weights = least_squares(columns, wanted)?;
+        let fits =
+            |divisor: &u32| weights.iter().map(|w| w * f64::from(*divisor)).all(|w| (w - w.round()).abs() < 0.02);
+        (2..=1000).filter(fits).take(3).find_map(|divisor| {
+            let factors = weights.iter().map(|weight| IBig::from((weight * f64::from(divisor)).round() as i64));
+            let multiples: Vec<(IBig, Expr)> = factors.zip(atoms.iter().map(|atom| atom.expr.clone())).collect();
+            let total = |row: usize| multiples.iter().zip(columns).map(|((k, _), column)| k * &column[row]).sum();
+            let points: Vec<Point> =
+                wanted.iter().enumerate().map(|(row, wanted)| (total(row), wanted.clone())).collect();
+            let form = sum(&Sort::Int, multiples.clone(), &IBig::ZERO);
+            self.table.meeting(goal, &division(&Sort::Int, &form, &points, &IBig::ONE, &divisor.into())?)
+        })
+    }
+}
+
+fn is_function_of(goal: &Goal, term: &Term) -> bool {
+    let mut wanted = rustc_hash::FxHashMap::default();
+    goal.rows.iter().all(|row| *wanted.entry(term.words[row]).or_insert(goal.words[row]) == goal.words[row])
+}
+
+fn gcd(numbers: impl Iterator<Item = IBig>) -> IBig {
+    let mut divisor = IBig::ZERO;
+    for number in numbers.filter(|number| !number.is_zero()) {
+        divisor = (&divisor).gcd(&number).into();
+        if divisor == IBig::ONE {
+            break;
+        }
+    }
+    divisor
+}
+
+/// `term` modulo a constant, in a range that starts at zero, at one, or half the modulus below zero.
+fn remainder(sort: &Sort, term: &Expr, points: &[Point]) -> Vec<Expr> {
+    let modulus = gcd(points.iter().map(|(given, wanted)| given - wanted));
+    if modulus <= IBig::ONE {
+        return Vec::new();
+    }
+    let op = if *sort == Sort::Int { Op::Mod } else { Op::BvUrem };
+    let from = |low: IBig| {
+        let rest = binary(op.clone(), &plus(sort, term, &-&low), &Expr::Const(number(sort, modulus.clone())));
+        plus(sort, &rest, &low)
+    };
+    let lowest = points.iter().map(|(_, wanted)| wanted.clone()).min();
+    [IBig::ZERO, IBig::ONE, -(&modulus / 2u8)].into_iter().chain(lowest).map(from).collect()
+}
+
+/// Rounded multiples of `term`. The slope is a convergent of the one between the outermost points.
+fn divisions(sort: &Sort, term: &Expr, points: &[Point]) -> Vec<Expr> {
+    let (Some(low), Some(high)) = (points.iter().min(), points.iter().max()) else { return Vec::new() };
+    let (mut rise, mut run) = (&high.1 - &low.1, &high.0 - &low.0);
+    let (mut last, mut before) = ((IBig::ONE, IBig::ZERO), (IBig::ZERO, IBig::ONE));
+    let mut found = Vec::new();
+    for _ in 0..12 {
+        if run.is_zero() {
+            break;
+        }
+        let (quotient, rest) = rise.div_rem_euclid(&run);
+        (rise, run) = (run, rest.into());
+        // The slope is only nearly right, so the last quotient may be one short.
+        for quotient in &[quotient.clone(), &quotient + 1u8] {
+            let (factor, divisor) = (quotient * &last.0 + &before.0, quotient * &last.1 + &before.1);
+            if divisor > IBig::ONE && !factor.is_zero() {
+                found.extend(division(sort, term, points, &factor, &divisor));
+            }
+        }
+        (last, before) = ((&quotient * &last.0 + &before.0, &quotient * &last.1 + &before.1), last);
+    }
+    found
+}
+
+/// `(factor * term + offset) div divisor`, if some offset fits all points.
+fn division(sort: &Sort, term: &Expr, points: &[Point], factor: &IBig, divisor: &IBig) -> Option<Expr> {
+    let mut bounds = points.iter().map(|(given, wanted)| divisor * wanted - factor * given);
+    let first = bounds.next()?;
+    let (mut least, mut most) = (first.clone(), first + divisor - 1u8);
+    for bound in bounds {
+        most = most.min(&bound + divisor - 1u8);
+        least = least.max(bound);
+        if least > most {
+            return None;
+        }
+    }
+    let op = if *sort == Sort::Int { Op::Div } else { Op::BvUdiv };
+    let divide = |dividend: &Expr| binary(op.clone(), dividend, &Expr::Const(number(sort, divisor.clone())));
+    let times = |expr: &Expr, constant: &IBig| sum(sort, [(factor.clone(), expr.clone())], constant);
+    let multiple_of = |step: &IBig| Some(&most - (&most).rem_euclid(step)).filter(|offset| *offset >= least);
+    Some(if let Some(offset) = multiple_of(divisor) {
+        plus(sort, &divide(&times(term, &IBig::ZERO)), &offset.div_euclid(divisor))
+    } else if let Some(offset) = multiple_of(factor).filter(|offset| offset.abs() >= *divisor) {
+        divide(&times(&plus(sort, term, &(offset / factor)), &IBig::ZERO))
+    } else {
+        let usual = [divisor / 2u8, divisor - 1u8].into_iter().find(|offset| least <= *offset && *offset <= most);
+        divide(&times(term, &usual.unwrap_or(least)))
+    })
+}
+
+/// Bareiss's elimination, up to sign.
+fn determinant(mut matrix: Vec<Vec<IBig>>) -> IBig {
+    let mut previous = IBig::ONE;
+    for step in 0..matrix.len() {
+        let Some(row) = (step..matrix.len()).find(|&row| !matrix[row][step].is_zero()) else { return IBig::ZERO };
+        matrix.swap(step, row);
+        let pivot = matrix[step].clone();
+        for row in &mut matrix[step + 1..] {
+            let factor = row[step].clone();
+            row.iter_mut()
+                .zip(&pivot)
+                .for_each(|(entry, above)| *entry = (&*entry * &pivot[step] - &factor * above) / &previous);
+        }
+        previous = pivot[step].clone();
+    }
+    previous
+}
+
+/// The weights of the columns, fitted along with a constant on the rows that floats hold exactly.
+fn least_squares(columns: &[Vec<IBig>], wanted: &[IBig]) -> Option<Vec<f64>> {
+    let size = columns.len() + 1;
+    let (mut normal, one) = (vec![vec![0f64; size + 1]; size], IBig::ONE);
+    for row in 0..wanted.len() {
+        let numbers = columns.iter().map(|column| &column[row]).chain([&one, &wanted[row]]);
+        let Some(floats) = numbers.map(|n| i32::try_from(n).ok().map(f64::from)).collect::<Option<Vec<_>>>() else {
+            continue;
+        };
+        for (equation, factor) in normal.iter_mut().zip(&floats) {
+            equation.iter_mut().zip(&floats).for_each(|(entry, float)| *entry += factor * float);
+        }
+    }
+    for step in 0..size {
+        let pivot: Vec<f64> = normal[step].iter().map(|entry| entry / normal[step][step]).collect();
+        for equation in &mut normal {
+            let factor = equation[step];
+            equation.iter_mut().zip(&pivot).for_each(|(entry, above)| *entry -= factor * above);
+        }
+        normal[step] = pivot;
+    }
+    normal[..size - 1].iter().map(|equation| Some(equation[size]).filter(|weight| weight.abs() < 1e9)).collect()
+}
