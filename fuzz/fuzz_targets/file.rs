@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use libfuzzer_sys::fuzz_target;
-use semlens_analysis::{Analysis, edit, ide};
+use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
+use semlens_analysis::{Analysis, TextEdit, edit, ide};
 use semlens_language::{Source, Span, print, read};
 
 fuzz_target!(|bytes: &[u8]| {
@@ -25,6 +25,30 @@ fuzz_target!(|bytes: &[u8]| {
     for edits in signatures.take(1).chain(ide::rename(source, cursor, "renamed")) {
         assert!(source.has_errors() || !read(&edit::apply(&text, &edits)).has_errors());
     }
+});
+
+// Changes to bytes mostly unbalance the parentheses, so most changes are to whole forms.
+fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    let tree = semlens_syntax::parse(&String::from_utf8_lossy(&data[..size]));
+    let forms: Vec<Span> = tree.all().map(|form| form.span()).collect();
+    if forms.is_empty() || seed % 16 == 0 {
+        return fuzzer_mutate(data, size, max_size);
+    }
+    let pick = |bits: u32| forms[bits as usize % forms.len()];
+    let (old, other) = (pick(seed >> 4), tree.slice(pick(seed >> 17)));
+    let words: Vec<&str> = include_str!("../file.dict").split('"').skip(1).step_by(2).collect();
+    let (word, kept) = (words[(seed >> 17) as usize % words.len()], tree.slice(old));
+    let text = match seed % 16 {
+        1..=2 => String::new(),
+        3..=5 => format!("{kept} {other}"),
+        6..=8 => word.into(),
+        9 => format!("({word} {kept} {other})"),
+        _ => other.into(),
+    };
+    let text = edit::apply(tree.text(), &[TextEdit { span: old, text }]);
+    let size = text.len().min(max_size);
+    data[..size].copy_from_slice(&text.as_bytes()[..size]);
+    size
 });
 
 fn check_printing(source: &Source) {
