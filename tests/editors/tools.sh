@@ -8,8 +8,8 @@ export PYTHONDONTWRITEBYTECODE=1
 # Sets SEMLENS_BIN to an absolute path, building the binary if none was given.
 find_semlens() {
     if [ -z "${SEMLENS_BIN:-}" ]; then
-        cargo build --release --quiet --manifest-path "$ROOT/Cargo.toml"
-        SEMLENS_BIN=${CARGO_TARGET_DIR:-$ROOT/target}/release/semlens
+        cargo build --quiet --manifest-path "$ROOT/Cargo.toml"
+        SEMLENS_BIN=${CARGO_TARGET_DIR:-$ROOT/target}/debug/semlens
     fi
     SEMLENS_BIN=$(realpath -e "$SEMLENS_BIN")
     export SEMLENS_BIN
