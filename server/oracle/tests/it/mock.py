@@ -34,7 +34,7 @@ def odd(value):
         raise KeyError("no such operator")
     if MODE == "exit":
         sys.exit(0)
-    if MODE == "hang" or MODE == "hang_if_negative" and value < 0:
+    if MODE == "hang" or (MODE == "hang_if_negative" and value < 0):
         spin()
     if MODE == "children":
         leave_children()
@@ -91,7 +91,7 @@ def main():
     if MODE == "deaf":
         time.sleep(600)
     # Buffered whatever the environment says.
-    sys.stdout = open(1, "w", buffering=1 << 16, closefd=False)
+    sys.stdout = os.fdopen(1, "w", buffering=1 << 16, closefd=False)
     for line in sys.stdin:
         answer = reply(json.loads(line))
         text = repr(answer) if MODE == "repr" else json.dumps(answer)
