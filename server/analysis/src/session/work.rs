@@ -68,7 +68,7 @@ impl Worker<'_> {
             Task::Test { id, rule, depth, .. } => Done::Tested(self.learner.check(*id, rule, witnesses, *depth, stop)),
             Task::Search { id, limit, .. } => Done::Searched(match self.options.backend {
                 Backend::Native => self.learner.learn(*id, witnesses, &stop.child(*limit)),
-                Backend::Cvc5 => cvc5::learn(&self.learner, &*self.oracle, *id, &stop.child(*limit)),
+                Backend::Cvc5 => cvc5::learn(&self.learner, *id, &stop.child(*limit)),
             }),
             Task::Probe { learned, mismatched } => {
                 let probe = Probe {

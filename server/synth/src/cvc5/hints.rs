@@ -14,6 +14,7 @@ const PARENTS: usize = 16;
 const REPLACEMENTS: usize = 32;
 const MAX_FILE_CONSTANTS: usize = 8;
 
+#[derive(Debug)]
 pub(super) struct Hints {
     /// Whether the children seem to run on the parent's inputs alone.
     pub is_pure: bool,

@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use semlens_language::{Answer, Language, Query, RuleId};
-use semlens_oracle::{Halt, Oracle, Stop};
+use semlens_oracle::{Halt, Stop};
 
 use self::hints::Hints;
 use self::search::Search;
@@ -27,12 +27,14 @@ use self::template::Template;
 use crate::{Failure, Learner, Report, Stats, Unsolved};
 
 const SAMPLES: usize = 192;
+/// Most sampled loops end at once or never, and only the rest show the rule.
+const LOOP_SAMPLES: usize = 1500;
 /// Reading and evaluating an expression recurses.
 const STACK_BYTES: usize = 16 << 20;
 
-/// Like `Learner::learn`, with cvc5 as the search. `oracle` is the learner's.
-pub fn learn(learner: &Learner, oracle: &dyn Oracle, id: RuleId, stop: &Stop) -> Report {
-    let task = Task { learner, language: learner.language(), oracle, id, queries: AtomicUsize::new(0) };
+/// Like `Learner::learn`, with cvc5 as the search.
+pub fn learn(learner: &Learner, id: RuleId, stop: &Stop) -> Report {
+    let task = Task { learner, language: learner.language(), id, queries: AtomicUsize::new(0) };
     let mut report = task.learn(stop).unwrap_or_else(failed);
     if let Err(Failure::Halted(Halt::TimedOut)) = report.result {
         report.result = Err(Failure::Unsolved(Box::new(Unsolved { timed_out: true, ..Unsolved::default() })));
@@ -49,14 +51,13 @@ fn failed(failure: Failure) -> Report {
 struct Task<'a> {
     learner: &'a Learner,
     language: &'a Arc<Language>,
-    oracle: &'a dyn Oracle,
     id: RuleId,
     queries: AtomicUsize,
 }
 
 impl Task<'_> {
     fn learn(&self, stop: &Stop) -> Result<Report, Failure> {
-        let samples = self.learner.sample(self.id, SAMPLES, stop)?;
+        let mut samples = self.learner.sample(self.id, SAMPLES, stop)?;
         self.count_queries(samples.len());
         if samples.iter().all(|(_, answer)| answer.outputs().is_none())
             && let Some((query, Answer::Error(fault))) = samples.iter().find(|(_, it)| matches!(it, Answer::Error(_)))
@@ -64,6 +65,11 @@ impl Task<'_> {
             return Err(Failure::Interpreter { query: query.clone(), fault: fault.clone() });
         }
         let hints = Hints::find(self, &samples, stop)?;
+        tracing::debug!("{} for cvc5: {hints:?}", self.language.production(self.id).name);
+        if hints.is_recursive && !self.learner.oracle().is_slow() {
+            samples = self.learner.sample(self.id, LOOP_SAMPLES, stop)?;
+            self.count_queries(samples.len());
+        }
         let templates = Template::all(self.language, self.id, &hints);
         grammar::check_sorts(&templates[0]).map_err(Failure::Unsupported)?;
         Ok(self.race(&templates, &hints, &samples, stop))
@@ -104,7 +110,7 @@ impl Task<'_> {
 
     fn ask(&self, queries: &[Query], stop: &Stop) -> Result<Vec<Answer>, Halt> {
         self.count_queries(queries.len());
-        self.oracle.ask(queries, stop)
+        self.learner.oracle().ask(queries, stop)
     }
 
     fn count_queries(&self, count: usize) {

@@ -71,6 +71,7 @@ impl<'a> Search<'a> {
             thread::sleep(Duration::from_millis(2));
         }
         let mut samples = samples.iter().filter(|(_, answer)| answer.outputs().is_some());
+        let finished: Vec<Query> = samples.clone().map(|(query, _)| query.clone()).collect();
         for (query, answer) in samples.by_ref().take(FIRST_EXAMPLES) {
             self.add_example(query, answer)?;
         }
@@ -78,7 +79,7 @@ impl<'a> Search<'a> {
         while let Some(solution) = self.synthesize()? {
             let known = self.examples.len();
             if !refuted.contains(&solution) {
-                if let Some(rule) = self.verify(&solution)? {
+                if let Some(rule) = self.verify(&solution, &finished)? {
                     return Ok(Some(rule));
                 }
                 refuted.push(solution);
@@ -106,11 +107,10 @@ impl<'a> Search<'a> {
     }
 
     /// A reading of the solution that passes the verifier. Counterexamples become examples.
-    fn verify(&mut self, solution: &Solution) -> Result<Option<Rule>, Failure> {
+    fn verify(&mut self, solution: &Solution, samples: &[Query]) -> Result<Option<Rule>, Failure> {
         self.stats.rounds += 1;
         for rule in clauses::readings(self.grammar.template, solution) {
-            let found = match self.task.learner.check(self.task.id, &rule, &self.witnesses, Depth::Thorough, self.stop)
-            {
+            let found = match self.check(&rule, samples) {
                 Verdict::Agrees(stats) => {
                     self.task.count_queries(stats.queries);
                     self.stats.agreeing = stats.agreeing;
@@ -130,6 +130,15 @@ impl<'a> Search<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// Tries the samples first, whose answers are known, and then fresh ones.
+    fn check(&self, rule: &Rule, samples: &[Query]) -> Verdict {
+        let check = |witnesses, depth| self.task.learner.check(self.task.id, rule, witnesses, depth, self.stop);
+        match check(samples, Depth::Quick) {
+            Verdict::Agrees(_) => check(&self.witnesses, Depth::Thorough),
+            verdict => verdict,
+        }
     }
 
     /// A solution for all outputs that fits the examples, or `None` if cvc5 finds that there is none.
