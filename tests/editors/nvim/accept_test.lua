@@ -11,6 +11,7 @@ editor.step("asks before running the interpreter, then shows 22 hints", function
   editor.wait("22 hints", function()
     return vim.tbl_count(editor.hints()) == 22
   end)
+  editor.go_to("$+")
   editor.wait("the hint of $+ on screen", function()
     return editor.screen():find("● +%(%$%+ E E%) r = a %+ b\n")
   end)

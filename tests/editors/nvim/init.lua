@@ -6,5 +6,4 @@ vim.fn.mkdir(bin)
 assert(vim.uv.fs_symlink(vim.env.SEMLENS_BIN, bin .. "/semlens"))
 vim.env.PATH = bin .. ":" .. vim.env.PATH
 
-vim.o.columns, vim.o.lines = 160, 60
 package.path = vim.env.ROOT .. "/tests/editors/nvim/?.lua;" .. package.path

@@ -10,7 +10,7 @@ import { setTimeout as pause } from "node:timers/promises";
 const { chromium } = createRequire(new URL("../../../editors/vscode/", import.meta.url))("playwright-core");
 const { CHROMIUM, CODE_SERVER, CODE_SERVER_NODE, SCRATCH, SCREENSHOTS, VSIX } = process.env;
 
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 60_000;
 const SETTINGS = {
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
