@@ -62,7 +62,10 @@ fn lines_of(reader: impl Read + Send + 'static) -> Receiver<String> {
 fn watch_shows_only_what_a_save_changes_and_outlives_errors() {
     let project = Project::tiny(TINY);
     let mut watch = Live::start(project.command(&["synth", "tiny.sem", "--watch"]));
-    assert_contains(&watch.until("watching"), "$x  r = x\n$1  r = 1\n$-  r = a - b\n3 of 3 rules hold; searched for 3");
+    let round = watch.until("watching");
+    for line in ["$x  r = x\n", "$1  r = 1\n", "$-  r = a - b\n", "3 of 3 rules hold; searched for 3"] {
+        assert_contains(&round, line);
+    }
 
     project.replace("tiny.py", "x) - value", "x) + value");
     let round = watch.until("watching");
@@ -78,6 +81,15 @@ fn watch_shows_only_what_a_save_changes_and_outlives_errors() {
     project.replace("tiny.sem", "(", TINY_FILLED);
     assert_contains(&watch.until("watching"), "error[mismatch]: the rule for $- disagrees");
     assert_eq!(watch.interrupt(), Some(130));
+}
+
+#[test]
+fn watch_stops_restarting_an_interpreter_that_writes_its_own_source() {
+    let project = Project::tiny(&TINY.replace(r#""tiny.py""#, r#""tiny.py" "log""#));
+    project.write("log", "");
+    project.replace("tiny.py", "# at start", "print('started', file=open('log', 'a'), flush=True); time.sleep(600)");
+    let watch = Live::start(project.command(&["synth", "tiny.sem", "--watch"]));
+    assert_contains(&watch.until("watching"), ":interpreter-sources");
 }
 
 #[test]

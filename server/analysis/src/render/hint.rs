@@ -20,8 +20,9 @@ pub fn hint(language: &Language, id: RuleId, rule: &Rule, limit: usize) -> Strin
     let never = Step::Guard(Expr::Const(Value::Bool(false)));
     let live = rule.clauses.iter().enumerate().filter(|(_, clause)| !clause.steps.contains(&never));
     let mut shared = Vec::new();
-    let paths: Vec<Vec<Action>> =
-        live.map(|(place, clause)| Tracer::new(language, relation, &names, place).trace(clause, &mut shared)).collect();
+    let paths: Vec<Vec<Action>> = live
+        .flat_map(|(place, clause)| Tracer::new(language, relation, &names, place).trace(clause, &mut shared))
+        .collect();
     let mut text = match program(&paths.iter().map(Vec::as_slice).collect::<Vec<_>>()) {
         _ if paths.is_empty() => "no result".into(),
         text if text.is_empty() => "no change".into(),
@@ -85,19 +86,13 @@ impl<'a> Tracer<'a> {
         Tracer { language, relation, names, place, state: (0..relation.inputs.len()).map(Var::Input).collect() }
     }
 
-    /// Adds the definitions of the clause's shared subexpressions to `shared`.
-    fn trace(mut self, clause: &Clause, shared: &mut Vec<String>) -> Vec<Action> {
+    /// The paths through the clause. Adds the definitions of its shared subexpressions to `shared`.
+    fn trace(mut self, clause: &Clause, shared: &mut Vec<String>) -> Vec<Vec<Action>> {
         let mut actions = Vec::new();
         for (place, step) in clause.steps.iter().enumerate() {
             match step {
                 Step::Run(run) => actions.extend(self.run(clause, place, run).map(Action::Do)),
-                Step::Guard(test) => {
-                    let negation = match test {
-                        Expr::App(Op::Not, args) if args.len() == 1 => args[0].clone(),
-                        _ => Expr::app(Op::Not, [test.clone()]),
-                    };
-                    actions.push(Action::Test { holds: self.show(test), fails: self.show(&negation) });
-                }
+                Step::Guard(test) => actions.push(self.test(test)),
                 Step::Bind(local, value) => {
                     let definition = format!("{} = {}", self.show(&Expr::Var(Var::Local(*local))), self.show(value));
                     if !shared.contains(&definition) {
@@ -106,13 +101,37 @@ impl<'a> Tracer<'a> {
                 }
             }
         }
-        let outputs = self.relation.output_params().zip(&clause.outputs).enumerate();
-        let changed =
-            outputs.filter(|(output, (_, value))| !self.is_latest(self.relation.input_updated_by(*output), value));
-        let changed = changed.map(|(_, (param, value))| (Symbol(&param.name).to_string(), self.show(value)));
-        let changed: Vec<_> = changed.collect();
-        actions.push(Action::Give(if changed.len() == clause.outputs.len() { condense(changed) } else { changed }));
-        actions
+        let Some((test, branches)) = self.common_choice(&clause.outputs) else {
+            return vec![[actions, vec![self.give(&clause.outputs)]].concat()];
+        };
+        let paths = [test.clone(), Expr::app(Op::Not, [test.clone()])].into_iter().zip(branches);
+        paths.map(|(test, outputs)| [&actions[..], &[self.test(&test), self.give(&outputs)]].concat()).collect()
+    }
+
+    fn test(&self, test: &Expr) -> Action {
+        Action::Test { holds: self.show(test), fails: self.show(&Expr::app(Op::Not, [test.clone()])) }
+    }
+
+    fn give(&self, outputs: &[Expr]) -> Action {
+        let named = self.relation.output_params().zip(outputs).enumerate();
+        let changed = named.filter(|(output, (_, value))| !self.is_unchanged(*output, value));
+        let changed: Vec<_> =
+            changed.map(|(_, (param, value))| (Symbol(&param.name).to_string(), self.show(value))).collect();
+        Action::Give(if changed.len() == outputs.len() { condense(changed) } else { changed })
+    }
+
+    /// The one test that all of several changed outputs turn on, and the outputs where it holds and where it fails.
+    fn common_choice<'e>(&self, outputs: &'e [Expr]) -> Option<(&'e Expr, [Vec<Expr>; 2])> {
+        let operand =
+            |value: &'e Expr, place: usize| if let Expr::App(Op::Ite, args) = value { args.get(place) } else { None };
+        let changed = outputs.iter().enumerate().filter(|(output, value)| !self.is_unchanged(*output, value));
+        let tests: Vec<&Expr> = changed.map(|(_, value)| operand(value, 0)).collect::<Option<_>>()?;
+        let branch = |place| outputs.iter().map(|value| operand(value, place).unwrap_or(value).clone()).collect();
+        (tests.len() > 1 && tests.iter().all(|test| *test == tests[0])).then(|| (tests[0], [branch(1), branch(2)]))
+    }
+
+    fn is_unchanged(&self, output: usize, value: &Expr) -> bool {
+        self.is_latest(self.relation.input_updated_by(output), value)
     }
 
     /// Whether the result of a run is used before any of the steps after it changes the state.

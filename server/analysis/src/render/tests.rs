@@ -6,7 +6,7 @@ use super::*;
 
 const LANGUAGE: &str = r"
 (declare-term-types ((S 0) (E 0))
-  ((($skip) ($inc) ($set E) ($seq S S) ($if E S S) ($while E S) ($do S E) ($try S) ($late E S))
+  ((($skip) ($inc) ($set E) ($seq S S) ($if E S S) ($while E S) ($do S E) ($try S) ($late E S) ($move))
    (($lit Int) ($- E E) ($/ E E) ($pick E E E) ($let E E) ($square E) ($fail) ($second E E) ($twice E))))
 (define-funs-rec
   ((S.Sem ((t S) (x Int) (y Int) (rx Int) (ry Int)) Bool) (E.Sem ((t E) (x Int) (y Int) (r Int)) Bool))
@@ -25,6 +25,7 @@ const LANGUAGE: &str = r"
        (exists ((v Int) (i Int) (j Int)) (and (S.Sem s x y i j) (E.Sem e i j v) (< 0 v) (S.Sem t i j rx ry)))
        (exists ((v Int)) (and (S.Sem s x y rx ry) (E.Sem e rx ry v) (not (< 0 v)))))
      (($try s) (exists ((i Int)) (and (S.Sem s x y i ry) (= rx x))))
+     ($move (and (= rx (ite (<= y 0) x (+ x 1))) (= ry (ite (<= y 0) y 0))))
      (($late e s) (exists ((i Int)) (and (E.Sem e x y rx) (S.Sem s x y i ry))))
    )) :input (x y) :output (rx ry))
    (! (match t (
@@ -78,6 +79,7 @@ fn hints_leave_out_what_goes_without_saying() {
     $do: t1; if b > 0 { repeat }
     $try: t1; rx = x
     $late: a = t1; t2; rx = a
+    $move: if y > 0 { rx = x + 1, ry = 0 }
     $lit: r = n
     $-: r = a - b
     $/: r = a div b if b != 0

@@ -109,8 +109,7 @@ impl<'a> View<'a> {
         {
             return vec![finding];
         }
-        let mut findings: Vec<Finding> = self.memory.faults.iter().map(|it| faults::whole(self.analysis, it)).collect();
-        let (mut hits, mut unsampled) = (Vec::new(), Vec::new());
+        let (mut findings, mut hits, mut unsampled) = (Vec::new(), Vec::new(), Vec::new());
         for (status, outcome) in assessed {
             let Some(Outcome { trouble: Some(trouble), basis, .. }) = outcome else { continue };
             let place = |finding: &Finding| {
@@ -131,6 +130,8 @@ impl<'a> View<'a> {
                 }
             }
         }
+        let unplaced = self.memory.faults.iter().filter(|fault| hits.iter().all(|hit| hit.fault.kind != fault.kind));
+        findings.extend(unplaced.map(|fault| faults::whole(self.analysis, fault)));
         if hits.is_empty() {
             findings.append(&mut unsampled);
         }

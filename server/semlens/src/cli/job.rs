@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use semlens_analysis::{Ending, Finding, Interpreter, Options, Results, Scope, Session, Severity};
+use semlens_analysis::{Ending, Event, Finding, Interpreter, Options, Results, RuleStatus, Scope, Session, Severity};
 use semlens_oracle::Stop;
 
 use super::Trouble;
 use super::arguments::Common;
 use super::document::{self, Document};
-use super::progress::Progress;
+use super::progress::{self, Progress};
 
 /// The work that one `--timeout` bounds.
 pub struct Job<'a> {
@@ -56,10 +56,27 @@ impl<'a> Job<'a> {
     }
 
     pub fn run(&self, session: &Session, document: &Document, interpreter: Option<&Interpreter>) -> Run {
+        self.follow(session, document, interpreter, |_| {})
+    }
+
+    /// Like `run`, and tells of each production as soon as it is settled. `on_settled` may print.
+    pub fn follow(
+        &self,
+        session: &Session,
+        document: &Document,
+        interpreter: Option<&Interpreter>,
+        mut on_settled: impl FnMut(&RuleStatus),
+    ) -> Run {
         let verb = if self.options.scope == Scope::MissingRules { "Learning" } else { "Checking" };
         let mut progress = Progress::new(document.analysis.language(), verb);
-        let ending =
-            session.run(&document.analysis, interpreter, &self.options, &self.stop, |event| progress.show(&event));
+        let ending = session.run(&document.analysis, interpreter, &self.options, &self.stop, |event| {
+            progress.show(&event);
+            if let Event::Rule { status, .. } = &event
+                && status.state.is_settled()
+            {
+                progress::aside(|| on_settled(status));
+            }
+        });
         Run { results: session.results(&document.analysis), ending, requests: session.requests_sent() }
     }
 

@@ -22,11 +22,16 @@ pub fn start_log(verbose: bool) {
     }
 }
 
+/// Takes the bar off the screen while something is printed.
+pub fn aside(print: impl FnOnce()) {
+    SCREEN.suspend(print);
+}
+
 struct LogLines;
 
 impl io::Write for LogLines {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        SCREEN.suspend(|| terminal::say(String::from_utf8_lossy(line).trim()));
+        aside(|| terminal::say(String::from_utf8_lossy(line).trim()));
         Ok(line.len())
     }
 

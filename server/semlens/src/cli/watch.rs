@@ -5,18 +5,24 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use semlens_analysis::{Ending, Interpreter, Scope, Session, State, Watch, render, rule_name};
+use semlens_analysis::{Ending, Interpreter, RuleStatus, Scope, Session, State, Watch, render, rule_name};
+use semlens_language::Language;
 use semlens_oracle::Stop;
 
 use super::arguments::Synth;
 use super::document::{self, Document};
-use super::job::Run;
 use super::report::Report;
 use super::terminal::{self, count};
-use super::{Outcome, Status, interrupt, synth};
+use super::{Outcome, Status, Trouble, interrupt, synth};
 
 /// How often Ctrl-C is looked for while nothing changes.
 const TICK: Duration = Duration::from_millis(100);
+/// An interpreter that writes to one of its sources would restart itself for ever. That is suspected when round after
+/// round meets a change this soon, and none comes in a pause between two.
+const SOON: Duration = Duration::from_secs(2);
+const PAUSE: Duration = Duration::from_millis(700);
+const UPSETS_BEFORE_PAUSE: usize = 3;
+const UPSETS_BEFORE_HALT: usize = 6;
 
 /// Ends only on Ctrl-C, when standard output is closed, or if the file or the back end is not there to begin with.
 pub fn run(arguments: &Synth, report: Report) -> Status {
@@ -28,13 +34,17 @@ pub fn run(arguments: &Synth, report: Report) -> Status {
     let alarm = Alarm { current: Arc::default(), wake };
     let _file = Watch::start(Some(&arguments.file), None, alarm.bell());
     let session = document::session(&arguments.file, &arguments.common);
-    let mut watcher = Watcher { arguments, session, alarm, sources: None, shown: BTreeMap::new() };
+    let mut watcher = Watcher { arguments, session, alarm, sources: None, shown: Shown::default(), was_upset: false };
     let exists = arguments.file.is_file();
+    let mut upsets = 0;
     loop {
         let stop = interrupt.child(None);
         *watcher.alarm.current.lock().unwrap_or_else(PoisonError::into_inner) = stop.clone();
         while woken.try_recv().is_ok() {}
-        let status = report.clone().around(|report| watcher.round(stop, report));
+        let status = report.clone().around(|report| match upsets {
+            UPSETS_BEFORE_HALT => Err(writes_its_sources()),
+            _ => watcher.round(stop, report),
+        });
         if !exists || terminal::is_closed() {
             return status;
         }
@@ -45,7 +55,23 @@ pub fn run(arguments: &Synth, report: Report) -> Status {
         if interrupt.check().is_err() || status != Status::Interrupted && !wait(&woken, &interrupt) {
             return Status::Interrupted;
         }
+        upsets = if std::mem::take(&mut watcher.was_upset) { upsets + 1 } else { 0 };
+        if upsets >= UPSETS_BEFORE_PAUSE && changes_by_itself(&woken) {
+            upsets = 0;
+        }
     }
+}
+
+/// Whether a change comes while no interpreter runs, past those that the last round may have made.
+fn changes_by_itself(woken: &Receiver<()>) -> bool {
+    std::thread::sleep(TICK);
+    while woken.try_recv().is_ok() {}
+    woken.recv_timeout(PAUSE).is_ok()
+}
+
+fn writes_its_sources() -> Trouble {
+    Trouble::new("each run of the interpreter changes a file that counts as its source, which starts another run")
+        .with_help("list its real sources with (set-info :interpreter-sources (\"GLOB\" ...))")
 }
 
 /// Whether a change came before Ctrl-C.
@@ -76,8 +102,9 @@ struct Watcher<'a> {
     session: Session,
     alarm: Alarm,
     sources: Option<(Interpreter, Watch)>,
-    /// The line last shown for each production.
-    shown: BTreeMap<String, String>,
+    shown: Shown,
+    /// Whether the interpreter's sources changed soon after the start of the last round.
+    was_upset: bool,
 }
 
 impl Watcher<'_> {
@@ -89,11 +116,15 @@ impl Watcher<'_> {
         if self.sources.as_ref().is_none_or(|(watched, _)| *watched != interpreter) {
             self.sources = Some((interpreter.clone(), Watch::start(None, Some(&interpreter), self.alarm.bell())));
         }
-        let run = job.run(&self.session, &document, Some(&interpreter));
+        let mut show = |status: &RuleStatus| {
+            self.shown.news(document.analysis.language(), status).into_iter().for_each(|line| report.line(&line));
+        };
+        let run = job.follow(&self.session, &document, Some(&interpreter), &mut show);
+        self.was_upset = self.session.notice(Some(&interpreter)) && job.elapsed() < SOON;
         if run.ending == Ending::Cancelled {
             return Ok(Status::Interrupted);
         }
-        self.show_changes(&document, &run, report);
+        run.results.rules.iter().for_each(show);
         synth::describe(&document, &job, &run, report);
         let rules = &run.results.rules;
         let holding = rules.iter().filter(|rule| matches!(rule.state, State::Learned | State::Agrees)).count();
@@ -105,24 +136,24 @@ impl Watcher<'_> {
         }
         Ok(Status::Well)
     }
+}
 
-    fn show_changes(&mut self, document: &Document, run: &Run, report: &mut Report) {
-        let language = document.analysis.language();
-        let width = language.rule_ids().map(|id| rule_name(language, id).chars().count()).max().unwrap_or(0).min(40);
-        for status in &run.results.rules {
-            let rule = match status.state {
-                State::Agrees => language.written_rule(status.id),
-                _ => status.acceptable(),
-            };
-            let Some(rule) = rule else { continue };
-            let (name, hint) =
-                (rule_name(language, status.id), render::hint(language, status.id, rule, synth::HINT_LENGTH));
-            // Once written, a rule may come back in other words. The user has seen it, and has not changed it.
-            let is_news = !status.written || !self.shown.contains_key(&name);
-            if is_news && (self.shown.get(&name) != Some(&hint) || status.searched) {
-                report.line(&format!("{name:width$}  {hint}"));
-            }
-            self.shown.insert(name, hint);
-        }
+/// The rules on one line, as they were last shown.
+#[derive(Default)]
+struct Shown(BTreeMap<String, String>);
+
+impl Shown {
+    /// The line to show for a production, if it has news.
+    fn news(&mut self, language: &Language, status: &RuleStatus) -> Option<String> {
+        let rule = if status.state == State::Agrees { language.written_rule(status.id) } else { status.acceptable() }?;
+        let (name, hint) =
+            (rule_name(language, status.id), render::hint(language, status.id, rule, synth::HINT_LENGTH));
+        let old = self.0.insert(name.clone(), hint.clone());
+        // Once written, a rule may come back in other words. The user has seen it, and has not changed it.
+        old.is_none_or(|old| old != hint && !status.written).then(|| {
+            let width =
+                language.rule_ids().map(|id| rule_name(language, id).chars().count()).max().unwrap_or(0).min(40);
+            format!("{name:width$}  {hint}")
+        })
     }
 }
