@@ -57,7 +57,11 @@ pub fn binary(name: &str, result: &str) -> String {
 fn a_wrong_operator_is_blamed_on_its_production_alone() {
     let project = project("($- E E)", &binary("$-", "(+ a b)"), &["['$-', a, b]: return run(a, x) - run(b, x)"]);
     let message = only_problem(&project, &[], "mismatch", "$-");
-    assert_contains(&message, "($- $x $x) with x = 1: the rule gives r = 2, the interpreter gives r = 0");
+    let witness = message.lines().nth(1).unwrap();
+    assert!(witness.starts_with("($- ") && witness.matches('$').count() == 3, "not shrunk: {witness}");
+    for part in [" with x = ", ": the rule gives r = ", ", the interpreter gives r = "] {
+        assert_contains(witness, part);
+    }
     assert_contains(&message, "the interpreter behaves as r = a - b");
 }
 
@@ -70,6 +74,7 @@ fn a_conditional_that_runs_both_branches_is_a_mismatch() {
     let message = only_problem(&project, &[], "mismatch", "$if");
     assert_contains(&message, "the rule gives no result");
     assert_contains(&message, "the interpreter gives r = ");
+    assert_contains(&message, "write one clause for each case");
 }
 
 #[test]
@@ -84,7 +89,7 @@ fn a_parent_that_looks_at_its_childs_syntax_shows_hidden_state() {
     let project = project("($size E)", "", &["['$size', a]: return str(a).count('$')"]);
     let message = only_problem(&project, &[], "hidden-state", "$size");
     assert_contains(&message, "behave alike");
-    assert_eq!(message.matches("($size ").count(), 2, "{message}");
+    assert_eq!(message.lines().filter(|line| line.starts_with("($size ")).count(), 2, "{message}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use semlens_language::{Answer, Expr, Function, Language, Op, Query, Rule, RuleId, Source, Span};
+use semlens_language::{Answer, Expr, Function, Language, Op, Query, Rule, RuleId, Source, Span, Step};
 use semlens_oracle::Halt;
 use semlens_synth::{Counterexample, Failure, HiddenState, Unsolved};
 
@@ -34,7 +34,19 @@ pub(super) struct Explainer<'a> {
 
 impl Explainer<'_> {
     pub fn mismatch(&self, found: &Counterexample) -> Trouble {
-        Trouble::Mismatch(mismatch(self.language, self.id, render::counterexample(self.language, found)))
+        let finding = mismatch(self.language, self.id, render::counterexample(self.language, found));
+        Trouble::Mismatch(match found.rule.outputs().is_none() && self.has_unguarded_premises() {
+            true => finding
+                .with_note("a clause needs a result of every premise: to skip a child, write one clause for each case"),
+            false => finding,
+        })
+    }
+
+    /// Whether the written rule runs several terms whatever they give, as a conditional that runs both branches does.
+    fn has_unguarded_premises(&self) -> bool {
+        let Some([clause]) = self.language.written_rule(self.id).map(|rule| &*rule.clauses) else { return false };
+        let runs = clause.steps.iter().filter(|step| matches!(step, Step::Run(_))).count();
+        runs > 1 && !clause.steps.iter().any(|step| matches!(step, Step::Guard(_)))
     }
 
     /// `written` tells a test of a written rule from the learning of one. `spent` is the time that it had.

@@ -131,6 +131,10 @@ impl Solver {
         if script.contains("\\|") || script.contains("\\\"") {
             return None;
         }
+        // cvc5 1.0 simplifies some regular expressions wrongly, so its word on them is no proof.
+        if self.kind == Kind::Cvc5 && ["(re.", " re."].iter().any(|operator| script.contains(operator)) {
+            return None;
+        }
         let args = self.kind.args().iter().map(|arg| arg.to_string()).collect();
         let command = Command { program: self.program.to_str()?.into(), args, folder: std::env::temp_dir() };
         let output = run_program(&command, script, &stop.child(Some(TIME_LIMIT))).ok()?;

@@ -1,5 +1,7 @@
 //! Plants one wrong operator, constant or variable in a rule.
 
+use std::collections::BTreeMap;
+
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -32,10 +34,13 @@ const FAMILIES: &[&[&str]] = &[
 ];
 
 /// What may be written in the place of a form. Some of it is ill-sorted.
-fn slips(form: Sexp, inputs: &[&str]) -> Vec<String> {
+fn slips(form: Sexp, variables: &[Vec<&str>]) -> Vec<String> {
     let text = form.text();
     if form.head() == Some("not") {
         return form.children().skip(1).map(|operand| operand.text().into()).collect();
+    }
+    if let (Some("store"), [_, array, key, value]) = (form.head(), &*form.items()) {
+        return vec![format!("(store {} {} {})", array.text(), value.text(), key.text())];
     }
     if let Ok(number) = text.parse::<u64>() {
         return vec![(number + 1).to_string()];
@@ -43,18 +48,32 @@ fn slips(form: Sexp, inputs: &[&str]) -> Vec<String> {
     if let Some(start) = text.get(..text.len() - 1).filter(|_| text.starts_with('#')) {
         return vec![format!("{start}{}", if text.ends_with('0') { 1 } else { 0 })];
     }
-    let family = FAMILIES.iter().copied().chain([inputs]).find(|family| family.contains(&text)).unwrap_or_default();
+    let family = FAMILIES
+        .iter()
+        .copied()
+        .chain(variables.iter().map(Vec::as_slice))
+        .find(|family| family.contains(&text))
+        .unwrap_or_default();
     let next = family.iter().cycle().skip_while(|member| **member != text).nth(1);
     next.filter(|next| **next != text).map(|next| next.to_string()).into_iter().collect()
 }
 
+/// The inputs and children that a rule may read, in groups of one sort.
+fn variables(source: &Source, id: RuleId) -> Vec<Vec<&str>> {
+    let inputs = source.language.relation(id.relation).input_params().map(|param| (&param.name, &param.sort));
+    let children = source.case(id).unwrap().variables.iter().zip(&source.language.production(id).children);
+    let mut groups: BTreeMap<&Sort, Vec<&str>> = BTreeMap::new();
+    inputs.chain(children).for_each(|(name, sort)| groups.entry(sort).or_default().push(name));
+    groups.into_values().collect()
+}
+
 /// Each edit to the rule's text that may make a mutant.
 fn edits(source: &Source, id: RuleId) -> Vec<TextEdit> {
-    let inputs: Vec<&str> = source.language.relation(id.relation).input_params().map(|param| &*param.name).collect();
+    let variables = variables(source, id);
     let clauses = source.case(id).unwrap().clauses.iter().map(|clause| source.tree.find(clause.span).unwrap());
     let mut edits = Vec::new();
     for form in clauses.flat_map(Sexp::descendants) {
-        edits.extend(slips(form, &inputs).into_iter().map(|text| TextEdit { span: form.span(), text }));
+        edits.extend(slips(form, &variables).into_iter().map(|text| TextEdit { span: form.span(), text }));
         // A rule such as `r = x` has no operator or constant of its own.
         if let (Some("="), [_, _, value]) = (form.head(), &*form.items()) {
             let wrap = |op| TextEdit { span: value.span(), text: format!("({op} {})", value.text()) };
