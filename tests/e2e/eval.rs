@@ -11,6 +11,15 @@ fn both_results_are_shown_whether_the_rules_are_written_or_learned() {
 }
 
 #[test]
+fn learned_rules_answer_where_the_interpreter_gives_up() {
+    let project = Project::tiny(TINY);
+    let give_up = "if request['inputs']['x'] == 123456: reply = {'id': request['id'], 'gave_up': 'too long'}";
+    project.replace("tiny.py", "# before reply", give_up);
+    let ran = project.run(&["eval", "tiny.sem", "($- $x $1)", "x=123456"]).expect_status(0);
+    assert_eq!(ran.stdout, "rules:       r = 123455\ninterpreter: no answer in time (too long)\n");
+}
+
+#[test]
 fn results_that_differ_fail() {
     let project = Project::tiny(&TINY_FILLED.replace("(- a b)", "(- b a)"));
     let printed = project.run(&["eval", "tiny.sem", "($- $x $1)", "x=3", "--format", "json"]).expect_status(1).json();

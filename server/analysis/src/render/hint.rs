@@ -53,7 +53,7 @@ fn condense(mut outputs: Vec<(String, String)>) -> Vec<(String, String)> {
         return outputs;
     }
     let starred = |(name, value): &(String, String)| {
-        let index = name.trim_start_matches(|c: char| !c.is_ascii_digit());
+        let index = name.trim_start_matches(char::is_alphabetic).trim_start_matches('_');
         (!index.is_empty()).then(|| (name.replace(index, "*"), value.replace(index, "*")))
     };
     if let Some(first) =

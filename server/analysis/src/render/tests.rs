@@ -96,14 +96,14 @@ fn hints_leave_out_what_goes_without_saying() {
 fn hints_of_written_rules_condense_outputs_and_join_guards() {
     let source = read(
         "(declare-term-types ((R 0)) ((($not R) ($none) ($one) ($safe))))
-        (define-funs-rec ((R.Sem ((t R) (s Int) (X_0 Bool) (X_1 Bool) (X_2 Bool) (X_3 Bool)) Bool))
+        (define-funs-rec ((R.Sem ((t R) (s Int) (X_0 Bool) (X_1 Bool) (X_2 Bool) (X_eps Bool)) Bool))
           ((! (match t (
              (($not u) (exists ((i Bool) (j Bool) (k Bool) (l Bool))
-               (and (R.Sem u s i j k l) (= X_0 (not i)) (= X_1 (not j)) (= X_2 (not k)) (= X_3 (not l)))))
-             ($none (and (not X_0) (not X_1) (not X_2) (not X_3)))
-             ($one (and (not X_0) (= X_1 (= s 1)) (not X_2) (not X_3)))
-             ($safe (and (< 0 s) (< s 9) X_0 X_1 X_2 X_3))
-           )) :input (s) :output (X_0 X_1 X_2 X_3))))",
+               (and (R.Sem u s i j k l) (= X_0 (not i)) (= X_1 (not j)) (= X_2 (not k)) (= X_eps (not l)))))
+             ($none (and (not X_0) (not X_1) (not X_2) (not X_eps)))
+             ($one (and (not X_0) (= X_1 (= s 1)) (not X_2) (not X_eps)))
+             ($safe (and (< 0 s) (< s 9) X_0 X_1 X_2 X_eps))
+           )) :input (s) :output (X_0 X_1 X_2 X_eps))))",
     );
     let language = &source.language;
     let hints = language.rule_ids().map(|id| hint(language, id, language.written_rule(id).unwrap(), HINT_WIDTH));

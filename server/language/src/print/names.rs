@@ -196,7 +196,9 @@ impl Stems {
             1 => "",
             _ => outputs[output].trim_start_matches(char::is_alphabetic),
         };
-        let is_table = results.iter().all(|&output| index(output).ends_with(|c: char| c.is_ascii_digit()))
+        let head = |output: usize| outputs[output].strip_suffix(index(output));
+        let is_indexed = |output: usize| !index(output).is_empty() && head(output) == head(results[0]);
+        let is_table = results.iter().all(|&output| is_indexed(output))
             && are_distinct(results.iter().map(|&output| index(output)));
         let short = |output: usize| match updated[output] {
             Some(input) => callee.params[callee.inputs[input]].name.trim_end_matches("_in"),

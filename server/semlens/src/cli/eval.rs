@@ -34,7 +34,7 @@ pub fn run(arguments: &Eval, report: &mut Report) -> Outcome {
         Err(Halt::Broken(fault)) => Some(Answer::Error(fault)),
     };
     let mut by_rules = language.run(&query, FUEL);
-    let must_learn = is_error(&by_rules) && by_interpreter.as_ref().is_some_and(Answer::is_definite);
+    let must_learn = is_error(&by_rules) && by_interpreter.as_ref().is_some_and(|answer| !is_error(answer));
     if must_learn {
         let run = job.learn(&document)?;
         if run.ending == Ending::Cancelled {
