@@ -23,7 +23,7 @@ pub enum FileError {
     TooLarge,
     #[error("it is not valid {encoding} at byte {offset}; save it as UTF-8")]
     Undecodable { encoding: &'static str, offset: usize },
-    #[error("it is not a text file")]
+    #[error("it holds a NUL character, so it is not a text file")]
     Binary,
     #[error("it has changed since it was read")]
     Changed,
