@@ -78,6 +78,18 @@ fn hints_stand_after_their_productions_and_only_in_the_range_asked_for() {
 }
 
 #[test]
+fn a_tooltip_is_resolved_late_where_the_client_can() {
+    let project = Project::tiny(TINY_FILLED);
+    let capabilities = json!({"textDocument": {"inlayHint": {"resolveSupport": {"properties": ["tooltip"]}}}});
+    let mut client = Client::start(&project, capabilities, json!({}));
+    client.open_file("tiny.sem");
+    let hint = client.about("textDocument/inlayHint", json!({"range": client.range(0..client.text.len())}))[1].take();
+    assert_eq!(hint.get("tooltip"), None);
+    client.replace("($x) ($1)", "($1) ($x)");
+    assert_contains(client.request("inlayHint/resolve", hint)["tooltip"]["value"].as_str().unwrap(), "($1 (= r 1))");
+}
+
+#[test]
 fn the_semantics_lists_every_production_with_its_rule_and_evidence() {
     let project = Project::tiny(&TINY_FILLED.replace("($1 (= r 1))", ""));
     let semantics = Client::settled(&project, "tiny.sem").about("semlens/semantics", json!({}));

@@ -73,6 +73,8 @@ fn describe(fault: &Fault, span: Span, message: String, run: Option<&str>) -> Fi
     let (line, rest) = message.split_once('\n').unwrap_or((&message, ""));
     let mut finding = Finding::new(code, span, line);
     finding.notes.extend(Some(rest.trim_end().to_owned()).filter(|rest| !rest.is_empty()));
+    // After a crash or a hang, terms like the one at fault get its fault without being sent.
+    let run = run.filter(|_| fault.request.is_none() || !matches!(fault.kind, FaultKind::Crash | FaultKind::Hang));
     finding.notes.extend(run.map(|run| format!("on {run}")));
     finding.notes.extend(fault.request.as_ref().map(|it| format!("request: {}", render::shorten(it.trim_end(), 600))));
     if !fault.stderr.trim().is_empty() {

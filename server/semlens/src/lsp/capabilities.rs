@@ -19,6 +19,8 @@ pub struct Abilities {
     pub versioned_edits: bool,
     pub applies_edits: bool,
     pub refreshes_hints: bool,
+    /// It asks for a hint's tooltip when that is to be shown.
+    pub resolves_tooltips: bool,
     pub configuration: bool,
     pub progress: bool,
     pub prepares_rename: bool,
@@ -36,6 +38,7 @@ impl Abilities {
         let encodings = client.general.as_ref().and_then(|general| general.position_encodings.as_deref());
         let formats = document.hover.and_then(|hover| hover.content_format).unwrap_or_default();
         let resolved = action.resolve_support.map(|support| support.properties).unwrap_or_default();
+        let hint = document.inlay_hint.and_then(|hint| hint.resolve_support).unwrap_or_default();
         Abilities {
             encoding: Encoding::choose(encodings.unwrap_or_default()),
             markdown: formats.first() == Some(&MarkupKind::Markdown),
@@ -45,6 +48,7 @@ impl Abilities {
             versioned_edits: workspace.workspace_edit.and_then(|edit| edit.document_changes) == Some(true),
             applies_edits: workspace.apply_edit == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|hint| hint.refresh_support) == Some(true),
+            resolves_tooltips: hint.properties.iter().any(|property| property == "tooltip"),
             configuration: workspace.configuration == Some(true),
             prepares_rename: document.rename.and_then(|rename| rename.prepare_support) == Some(true),
             nested_symbols: document.document_symbol.and_then(|it| it.hierarchical_document_symbol_support)
@@ -69,6 +73,7 @@ pub fn offered(abilities: &Abilities) -> ServerCapabilities {
         ..Default::default()
     };
     let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
+    let hints = InlayHintOptions { resolve_provider: Some(true), ..Default::default() };
     ServerCapabilities {
         position_encoding: Some(abilities.encoding.kind()),
         text_document_sync: Some(sync.into()),
@@ -82,7 +87,7 @@ pub fn offered(abilities: &Abilities) -> ServerCapabilities {
         semantic_tokens_provider: Some(tokens::options().into()),
         folding_range_provider: Some(true.into()),
         document_formatting_provider: Some(OneOf::Left(true)),
-        inlay_hint_provider: Some(OneOf::Left(true)),
+        inlay_hint_provider: Some(OneOf::Right(InlayHintServerCapabilities::Options(hints))),
         code_action_provider: Some(if abilities.action_literals { actions.into() } else { true.into() }),
         execute_command_provider: Some(ExecuteCommandOptions {
             commands: commands::ALL.map(String::from).into(),

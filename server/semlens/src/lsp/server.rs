@@ -228,6 +228,10 @@ impl LanguageServer for Server {
             .await
     }
 
+    async fn inlay_hint_resolve(&self, hint: InlayHint) -> Result<InlayHint> {
+        hints::resolve(self.workspace()?, hint).await
+    }
+
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let uri = params.text_document.uri.clone();
         self.workspace()?.read_for_edit(&uri, move |context| Some(actions::offer(context, &params))).await

@@ -11,6 +11,8 @@ use super::page::Page;
 const WIDTH: usize = 72;
 /// The most characters of a rule in each of its forms.
 const LENGTH: usize = 8000;
+/// The bytes of a written rule past which its start would say little, and laying it out would take long.
+const LONGEST_CASE: usize = 64 << 10;
 
 pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleStatus) {
     let (language, id) = (analysis.language(), status.id);
@@ -23,7 +25,10 @@ pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleStatus) {
         page.code("semgus", &render::shorten(&text, LENGTH));
     };
     page.paragraph(&evidence(analysis, status));
-    status.shown(language).into_iter().for_each(|rule| draw(page, rule));
+    match analysis.source().case(id) {
+        Some(case) if case.span.len() > LONGEST_CASE => page.paragraph("It is too long to show here."),
+        _ => status.shown(language).into_iter().for_each(|rule| draw(page, rule)),
+    }
     if let (State::Mismatch, Some(learned)) = (status.state, &status.learned) {
         page.paragraph("The interpreter behaves as:");
         draw(page, learned);
