@@ -28,7 +28,7 @@ pub(super) struct Hints {
 impl Hints {
     pub fn find(task: &Task, samples: &[(Query, Answer)], stop: &Stop) -> Result<Hints, Halt> {
         let is_recursive = is_recursive(task, samples, stop)?;
-        let mut is_pure = !is_recursive;
+        let mut is_pure = !is_recursive && !threads_state(task, samples, stop)?;
         for (relation, child) in child_runs(task.language, task.id) {
             let Var::Child(place) = child else { continue };
             is_pure = is_pure && takes_parents_inputs(task, (relation, place), samples, stop)?;
@@ -58,6 +58,23 @@ fn is_recursive(task: &Task, samples: &[(Query, Answer)], stop: &Stop) -> Result
     }
     // Now and then, children that each have enough fuel run out of it together.
     Ok(4 * by_itself > endless)
+}
+
+/// Whether the result is often that of a child on a sibling's outputs, and of none on the parent's inputs.
+fn threads_state(task: &Task, samples: &[(Query, Answer)], stop: &Stop) -> Result<bool, Halt> {
+    fn gives(runs: &[Run], test: &impl Fn(&Run) -> bool) -> bool {
+        runs.iter().any(|run| test(run) || gives(&run.next, test))
+    }
+    let template = Template::new(task.language, task.id, &child_runs(task.language, task.id), Flow::Siblings, false);
+    let (mut finished, mut threaded) = (0, 0);
+    for (query, answer) in samples.iter().filter(|(_, answer)| answer.outputs().is_some()).take(2 * PARENTS) {
+        let runs = Summarizer { task, template: &template, stop }.summarize(query)?;
+        let is_result = |run: &Run| run.outputs.as_ref() == answer.outputs();
+        finished += 1;
+        threaded +=
+            usize::from(gives(&runs, &is_result) && !gives(&runs, &|run| is_result(run) && run.inputs == query.inputs));
+    }
+    Ok(4 * threaded > finished)
 }
 
 /// Whether terms that agree on the parent's inputs can stand in for each other as this child.

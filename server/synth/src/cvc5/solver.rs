@@ -18,7 +18,9 @@ pub fn require() -> Result<(), String> {
 
 /// The functions that solve a SyGuS problem, as text, or `None` if cvc5 finds that there are none or gives up.
 pub(super) fn solve(problem: &str, stop: &Stop) -> Result<Option<String>, Failure> {
-    let command = Command::new("cvc5", ["--lang=sygus2", "--dag-thresh=0", "--strings-exp"]);
+    let mut command = Command::new("cvc5", ["--lang=sygus2", "--dag-thresh=0", "--strings-exp"]);
+    // Unfolding hands the examples' constant arrays to the array solver, which takes seconds over a handful.
+    command.args.extend(problem.contains("(Array ").then(|| "--sygus-eval-unfold=none".to_owned()));
     let output = run_program(&command, problem, stop).map_err(|error| match error {
         RunError::Halted(halt) => Failure::Halted(halt),
         _ => Failure::Unsupported(cannot_run(&error)),
