@@ -64,8 +64,8 @@ def measure_scaling(setting: Setting) -> Rows:
         file, _ = lay_out(folder, 2, 1)
         command = [str(setting.binary), "synth", str(file)]
         solved = subprocess.run(command, env=environment(folder), capture_output=True, text=True, check=True).stdout
-        # Reading one copy is over too soon to measure.
-        for copies in (100, 1000):
+        # Checking one copy is over too soon to measure.
+        for copies in (10, 100):
             file.write_text(repeated(solved.partition("\n")[2], copies))
             runs = [run(setting, ["check", "--no-run", str(file)], folder) for _ in range(setting.repeats)]
             if diagnostics := runs[0][0]["diagnostics"]:

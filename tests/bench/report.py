@@ -94,7 +94,7 @@ def scaling_table(part: Part) -> str:
     smallest: Part = {}
     for row in part.values():
         base = smallest.setdefault(row["command"], row)
-        size = f"{row['rules']}/{row['productions']} rules" if "rules" in row else f"{row['bytes'] / 1e6:.1f} MB"
+        size = f"{row['rules']}/{row['productions']} rules" if "rules" in row else f"{row['bytes'] / 1e3:,.0f} kB"
         cells = [f"`{row['command']}`", f"{row['copies']:,}", size, seconds(row["seconds"]), f"{row['peak_mb']:.0f}"]
         rows.append(cells + ["" if row is base else f"{row[key] / base[key]:.1f}" for key in ("seconds", "peak_mb")])
     return table("Command | Copies of Imp | Size | Wall (s) | Peak (MB) | Times the time | Times the memory", rows)

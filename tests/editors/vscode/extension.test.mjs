@@ -12,9 +12,9 @@ const read = (name) => readFileSync(join(folder, name), "utf8");
 
 // Each name would be markup if it were not kept as text.
 const MARKUP = `(declare-term-types ((E 0)) (((|<img src=x onerror=alert(1)>|) (|[a](command:b) **c**|))))
-(define-funs-rec ((|<b>R</b>| ((t E) (|<i>r</i>| Int)) Bool))
-  ((! (match t ((|<img src=x onerror=alert(1)>| (= |<i>r</i>| 1)) (|[a](command:b) **c**| (= |<i>r</i>| 2))))
-      :input () :output (|<i>r</i>|))))
+(define-funs-rec ((|<b>R</b>| ((t E) (|<i>x</i>| Int) (r Int)) Bool))
+  ((! (match t ((|<img src=x onerror=alert(1)>| (= r |<i>x</i>|)) (|[a](command:b) **c**| (= r 2))))
+      :input (|<i>x</i>|) :output (r))))
 `;
 
 before(async () => {
@@ -68,8 +68,7 @@ step("once the workspace is trusted, Imp gets 22 hints, icons and a status", asy
   await code.command("Workspaces: Manage Workspace Trust");
   await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
   await code.page.getByText("You trust this folder").waitFor();
-  await code.page.keyboard.press("Escape");
-  await code.openFile("imp.sem");
+  await code.command("View: Close Editor");
   await statusIs("22/22 rules");
   await code.command("Notifications: Clear All Notifications");
   await eventually(async () => assert.equal(Object.keys(await code.hints()).length, 22));
@@ -104,6 +103,8 @@ step("the view typesets every rule", async () => {
   await code.command("semlens: Show Semantics");
   await eventually(async () => assert.equal(await code.view.locator("article:has(.conclusion)").count(), 22));
   assert.equal(await rule("$while").locator(".inference").count(), 2);
+  await rule("$or").getByText("a ∨ b").waitFor();
+  await code.goTo(1, 1);
   await code.screenshot("semantics");
 });
 
@@ -130,6 +131,24 @@ step("a written rule that no longer holds is a mismatch", async () => {
   await statusIs("22/22 rules");
 });
 
+step("a broken interpreter shows in the status bar, until it is mended", async () => {
+  editInterpreter("\nserve(", "\n)serve(");
+  await eventually(async () => assert.match(await code.status(), /interpreter broken$/));
+  await code.screenshot("broken");
+  editInterpreter("\n)serve(", "\nserve(");
+  await statusIs("22/22 rules");
+});
+
+step("Cancel ends a search that would not end", async () => {
+  const [product, noise] = ["evaluate(left, x, y) * evaluate(right, x, y)", "hash((evaluate(left, x, y), y)) % 1009"];
+  editInterpreter(product, noise);
+  await statusIs("21/22 rules …");
+  await code.command("semlens: Cancel");
+  await eventually(async () => assert.match(await code.status(), /^21\/22 rules[^…]*$/));
+  editInterpreter(noise, product);
+  await statusIs("22/22 rules");
+});
+
 step("after a restart, Accept All Rules leaves a file that `semlens check` passes", async () => {
   await code.command("semlens: Restart Server");
   await code.command("semlens: Learn Rules");
@@ -148,7 +167,7 @@ step("names that look like markup stay text in the view and the hover", async ()
   await code.command("View: Toggle Primary Side Bar Visibility");
   await code.openFile("markup.sem");
   await code.view.getByRole("heading", { name: "<b>R</b>" }).waitFor();
-  await rule("<img src=x onerror=alert(1)>").getByText("<i>r</i>").first().waitFor();
+  await rule("<img src=x onerror=alert(1)>").getByText("<i>x</i>").first().waitFor();
   assert.equal(await code.view.locator("img, b, i, a").count(), 0);
   await goToText("markup.sem", "|[a]");
   await code.hover();
@@ -167,13 +186,15 @@ step("RegEx gets the diagnostic on its diagonal", async () => {
 });
 
 step("a missing server gets a message that says what to do, and mending the setting is enough", async () => {
-  code.configure({ "semlens.serverPath": join(folder, "nothing") });
+  await code.configure("semlens.serverPath", join(folder, "nothing"));
   await shows(".notification-toast", /server was not found.*semlens\.serverPath/);
+  await code.openFile("regex.sem");
   await statusIs("semlens");
   await code.command("semlens: Show Log");
   await shows(".output-view", /Cannot run/);
   await code.screenshot("missing-server");
-  code.configure({ "semlens.serverPath": process.env.SEMLENS_BIN });
+  await code.configure("semlens.serverPath", process.env.SEMLENS_BIN);
+  await eventually(() => assert.ok(read(".vscode/settings.json").includes(process.env.SEMLENS_BIN)));
   await code.openFile("regex.sem");
   await statusIs("10/10 rules");
 });

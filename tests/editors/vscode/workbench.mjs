@@ -10,7 +10,8 @@ import { setTimeout as pause } from "node:timers/promises";
 const { chromium } = createRequire(new URL("../../../editors/vscode/", import.meta.url))("playwright-core");
 const { CHROMIUM, CODE_SERVER, CODE_SERVER_NODE, SCRATCH, SCREENSHOTS, VSIX } = process.env;
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 120_000;
+const RETRY_MS = 5000;
 const SETTINGS = {
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
@@ -18,8 +19,10 @@ const SETTINGS = {
   "extensions.autoUpdate": false,
   "files.autoSave": "off",
   "security.workspace.trust.startupPrompt": "never",
+  "semlens.ruleTimeout": 0,
   "telemetry.telemetryLevel": "off",
   "workbench.colorTheme": "Default Dark Modern",
+  "workbench.editor.useModal": "off",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
 };
@@ -47,7 +50,8 @@ export class Workbench {
     ];
     const env = { ...process.env, EXTENSIONS_GALLERY: "{}" };
     execFileSync(CODE_SERVER_NODE, [...command, "--install-extension", VSIX], { env, stdio: "pipe" });
-    this.configure({});
+    mkdirSync(join(SCRATCH, "user/User"), { recursive: true });
+    writeFileSync(join(SCRATCH, "user/User/settings.json"), JSON.stringify(SETTINGS));
 
     command.push("--bind-addr", "127.0.0.1:0", "--auth", "none");
     command.push("--disable-telemetry", "--disable-update-check", "--disable-proxy");
@@ -79,30 +83,44 @@ export class Workbench {
     if (this.#stopServer()) await once(this.server, "exit");
   }
 
-  configure(settings) {
-    mkdirSync(join(SCRATCH, "user/User"), { recursive: true });
-    writeFileSync(join(SCRATCH, "user/User/settings.json"), JSON.stringify({ ...SETTINGS, ...settings }));
-  }
-
   async openFolder(folder, file) {
     const payload = JSON.stringify([["openFile", `vscode-remote://${this.host}${encodeURI(join(folder, file))}`]]);
     await this.page.goto(`http://${this.host}/?${new URLSearchParams({ folder, payload })}`);
     await this.page.locator(".view-line").first().waitFor();
   }
 
+  /** An open list does not take in commands that are registered later, so it is opened again until it has the label. */
   async #pick(typed, label) {
-    await this.page.keyboard.press("F1");
-    await this.page.locator(".quick-input-box input").fill(typed);
-    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first().click();
+    const row = this.page.locator(".quick-input-list .monaco-list-row:visible", { hasText: label }).first();
+    await eventually(async () => {
+      await this.page.keyboard.press("F1");
+      await this.page.locator(".quick-input-box input").fill(typed, { timeout: RETRY_MS });
+      await row.waitFor({ timeout: RETRY_MS }).catch(async (error) => {
+        await this.page.keyboard.press("Escape");
+        throw error;
+      });
+    });
+    await row.click();
+    await this.page.mouse.move(0, 0); // Left where it is, it would bring up a tooltip.
   }
 
   async command(title) {
     await this.#pick(`>${title}`, title);
   }
 
+  /** Types a text into the workspace's settings. */
+  async configure(name, value) {
+    await this.command("Preferences: Open Settings (UI)");
+    await this.page.locator(".settings-tabs-widget").getByText("Workspace", { exact: true }).click();
+    await this.page.locator(".settings-header .suggest-input-container").click();
+    await this.page.keyboard.press("Control+a");
+    await this.page.keyboard.insertText(`@id:${name}`);
+    await this.page.locator(`.setting-item-contents[data-key="${name}"] input`).fill(value);
+  }
+
   async openFile(name) {
     await this.page.locator(".explorer-item", { hasText: name }).dblclick();
-    await this.page.locator(".tab.active", { hasText: name }).waitFor();
+    await this.page.locator(`.tab.active[data-resource-name="${name}"]`).waitFor();
   }
 
   async goTo(line, column) {
@@ -113,8 +131,12 @@ export class Workbench {
     return plain((await this.page.locator(selector).allInnerTexts()).join("\n"));
   }
 
-  status() {
-    return this.text('.statusbar-item[id="semlens.semlens.status"]');
+  /** The text in the status bar, followed by an ellipsis while its icon spins. */
+  async status() {
+    const [text, spins] = await this.page
+      .locator('.statusbar-item[id="semlens.semlens.status"]')
+      .evaluate((item) => [item.innerText, item.querySelector(".codicon-modifier-spin") !== null]);
+    return plain(text) + (spins ? " …" : "");
   }
 
   /** The hint beside each production on screen. */
@@ -130,7 +152,7 @@ export class Workbench {
       .locator(".glyph-margin-widgets > div")
       .evaluateAll((nodes) => nodes.map((node) => globalThis.getComputedStyle(node).backgroundImage));
     const counts = {};
-    for (const state of images.map((image) => /(\w+)\.svg/.exec(image)?.[1]).filter(Boolean)) {
+    for (const state of images.map((image) => /(\w+)\.svg/.exec(decodeURIComponent(image))?.[1]).filter(Boolean)) {
       counts[state] = (counts[state] ?? 0) + 1;
     }
     return counts;

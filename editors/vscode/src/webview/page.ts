@@ -6,8 +6,29 @@ declare function acquireVsCodeApi(): { postMessage(message: FromPage): void };
 
 const host = acquireVsCodeApi();
 
-// A string or a quoted symbol, a production, a number, or a name with the digits or `_word` that end it.
-const TOKEN = /("[^"]*"|\|[^|]*\|)|(\$[^\s()⟦⟧]*)|#\w+|\d\w*|([A-Za-z][\w.]*?)(?:_(\w+)|(\d+))?(?![\w.])/g;
+const TOKEN = new RegExp(
+  [
+    /(?<sign>(?<= )(?:\|\|?|&&|[!<>]=|=>)(?= )|!|(?<!\w)-)/,
+    /(?<quoted>"[^"]*"|\|[^|]*\|)/,
+    /(?<production>\$[^\s(),⟩]*)/,
+    /#\w+|\d\w*/,
+    /(?<name>[A-Za-z][\w.]*?)(?:_(?<suffix>\w+)|(?<digits>\d+))?(?![\w.])/,
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+  "g",
+);
+
+const SIGNS: Record<string, string> = {
+  "!": "¬",
+  "&&": "∧",
+  "||": "∨",
+  "=>": "⇒",
+  "!=": "≠",
+  "<=": "≤",
+  ">=": "≥",
+  "-": "−",
+};
 
 function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
   const node = document.createElement(tag);
@@ -16,7 +37,11 @@ function element(tag: string, className: string, ...children: (Node | string)[])
   return node;
 }
 
-function token([whole, quoted, production, name, suffix, digits]: RegExpExecArray): Node | string {
+function token({ 0: whole, groups = {} }: RegExpExecArray): Node | string {
+  const { sign, quoted, production, name, suffix, digits } = groups;
+  if (sign) {
+    return SIGNS[sign] ?? sign;
+  }
   if (quoted ?? production) {
     return element("code", production ? "production" : "", whole);
   }
@@ -69,7 +94,7 @@ function card(rule: Rule): HTMLElement {
 
 function page(rules: Rule[] | null): HTMLElement[] {
   if (!rules?.length) {
-    const why = rules ? "This file has no relation over a term type yet." : "Open a SemGuS file to see its rules.";
+    const why = rules ? "This file has no relation over a term type yet." : "The file is closed or the server is down.";
     return [element("p", "caption", why)];
   }
   return [...new Set(rules.map((rule) => rule.relation))].flatMap((relation) => [
