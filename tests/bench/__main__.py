@@ -10,6 +10,7 @@ from pathlib import Path
 
 import growth
 import languages
+import larger
 import latency
 import report
 from results import Results
@@ -17,11 +18,12 @@ from setting import ROOT, Rows, Setting
 
 PARTS: dict[str, Callable[[Setting], Rows]] = {
     "native": partial(languages.measure, "native"),
-    "cvc5": partial(languages.measure, "cvc5"),
+    "larger": larger.measure,
     "latency": latency.measure,
     "variables": growth.measure_variables,
     "scaling": growth.measure_scaling,
     "memory": latency.measure_memory,
+    "cvc5": partial(languages.measure, "cvc5"),
 }
 
 
@@ -35,7 +37,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python3 tests/bench", description=__doc__)
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: all), or report to measure nothing")
-    add("--only", nargs="+", default=[], metavar="LANGUAGE", choices=languages.NAMES, help="for native and cvc5")
+    add("--only", nargs="+", default=[], metavar="LANGUAGE", help="for native, larger and cvc5")
     add("--rule-timeout", type=positive, default=60, metavar="SECONDS", help="the cap for each production (default 60)")
     add("--repeats", type=positive, default=5, help="runs to take the median of; cvc5 runs once (default 5)")
     add("--rounds", type=positive, default=1000, help="edit-and-save rounds for memory (default 1000)")
@@ -70,9 +72,12 @@ def main() -> None:
             rounds=arguments.rounds,
         )
         for part in parts:
+            name = None
             for name, row in PARTS[part](setting):
                 print(f"{part} {name}: {row}", flush=True)
                 results.record(part, name, row)
+            if name is None:
+                print(f"{part}: no language to measure; see --only and SEMLENS_SHARED", file=sys.stderr)
     print(f"wrote {report.write(results, arguments.out)}")
 
 

@@ -2,38 +2,27 @@
 
 import json
 import subprocess
-import threading
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from setting import Row, Setting, environment, memory_mb, scratch
-
-MEMORY_POLL_SECONDS = 0.004
+from memory import Peak
+from setting import Row, Setting, environment, scratch
 
 
 def run(setting: Setting, arguments: Sequence[str], folder: Path) -> tuple[Row, Row]:
     """Runs semlens, logging its requests to `folder`. Gives its JSON report, and its time and memory."""
     command = [str(setting.binary), *arguments, "--no-cache", "--format", "json"]
     env = environment(folder) | {"SEMLENS_REQUEST_LOG": str(folder / "requests")}
-    peak = 0.0
-    ended = threading.Event()
-
-    # The figure that the kernel gives on exit would include the interpreter and the solver.
-    def watch_memory(pid: int) -> None:
-        nonlocal peak
-        while not ended.wait(MEMORY_POLL_SECONDS):
-            peak = max(peak, memory_mb(pid, "VmHWM"))
-
     start = time.perf_counter()
     with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        threading.Thread(target=watch_memory, args=[process.pid], daemon=True).start()
+        peak = Peak(process.pid, "cvc5" if "cvc5" in arguments else None)
         output, errors = process.communicate()
     seconds = time.perf_counter() - start
-    ended.set()
+    peak_mb = peak.finish()
     if process.returncode not in (0, 1):
         raise RuntimeError(f"{' '.join(command)} exited with {process.returncode}:\n{errors}{output[-2000:]}")
-    return json.loads(output), {"seconds": round(seconds, 4), "peak_mb": peak}
+    return json.loads(output), {"seconds": round(seconds, 4), "peak_mb": peak_mb}
 
 
 def synth(setting: Setting, file: Path, interpreter: Sequence[str], arguments: Sequence[str]) -> Row:
@@ -57,4 +46,4 @@ def median_run(runs: Iterable[Row]) -> Row:
     ranked = sorted(runs, key=lambda row: row["seconds"])
     worst = min(ranked, key=lambda row: row.get("rules", 0))
     outcome = {key: worst[key] for key in ("rules", "missing") if key in worst}
-    return ranked[len(ranked) // 2] | outcome | {"runs": len(ranked)}
+    return ranked[len(ranked) // 2] | outcome | {"runs": len(ranked), "slowest": ranked[-1]["seconds"]}

@@ -3,7 +3,6 @@
 import re
 import shlex
 import subprocess
-import sys
 
 from command import median_run, synth
 from setting import GRAMMARS, Rows, Setting
@@ -33,12 +32,13 @@ NAMES = list(PAPER_SECONDS)
 
 
 def measure(backend: str, setting: Setting) -> Rows:
-    for name in setting.only or NAMES:
+    for name in NAMES:
+        if setting.only and name not in setting.only:
+            continue
         file = GRAMMARS / name / f"{name}.sem"
         arguments = ["--backend", backend]
         if setting.shared:
-            reference = setting.shared / "languages/published" / file.name
-            interpreter = [sys.executable, str(setting.shared / "judge/oracle.py"), str(reference)]
+            interpreter = setting.oracle(setting.shared / "languages/published" / file.name)
             arguments += ["--interpreter", shlex.join(interpreter)]
         else:
             interpreter = shlex.split(re.findall(r":interpreter \((.*?)\)", file.read_text())[0])

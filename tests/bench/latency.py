@@ -9,7 +9,8 @@ from pathlib import Path
 from statistics import median, quantiles
 
 from client import Client
-from setting import GRAMMARS, Row, Rows, Setting, memory_mb, scratch
+from memory import memory_mb
+from setting import GRAMMARS, Row, Rows, Setting, scratch
 
 PRODUCTIONS = 22
 KEYSTROKES = 40

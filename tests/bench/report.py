@@ -1,7 +1,8 @@
 """Fills the marked places of performance.md, and draws its chart."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 import chart
@@ -51,13 +52,34 @@ def footer(part: Part) -> str:
 
 def backend_note(title: str, part: Part) -> str:
     rows = list(part.values())
-    if not (sums := total(rows)):
+    if not rows:
         return f"- {title}: not measured.\n"
     return (
-        f"- {title}: {len(rows)} languages, with {distinct(rows, 'interpreter')}, a cap of {distinct(rows, 'cap')} s "
-        f"for each production, and {distinct(rows, 'runs')} run(s) of each. Wall time is "
-        f"{sums['seconds'] / sums['floor']:,.1f} times the floor. Measured {distinct(rows, 'measured')}.\n"
+        f"- {title}: with {distinct(rows, 'interpreter')} and a cap of {distinct(rows, 'cap')} s for each production. "
+        f"Runs of each language: {distinct(rows, 'runs')}. Measured {distinct(rows, 'measured')}.\n"
     )
+
+
+def targets_table(native: Part, baseline: Part) -> str:
+    if not (sums := total([*native.values()])):
+        return ""
+    rows = [
+        ["Slowest run of any language (s)", seconds(max(row["slowest"] for row in native.values())), "at most 5"],
+        [f"All {len(native)} languages (s)", seconds(sums["seconds"]), "at most 30"],
+        ["Wall time over the floor", f"{sums['seconds'] / sums['floor']:.2f}", "at most 2"],
+        ["Peak (MB)", f"{sums['peak_mb']:.0f}", "at most 300"],
+    ]
+    # Times taken with different interpreters do not compare.
+    both = [name for name in native if baseline.get(name, {}).get("interpreter") == native[name]["interpreter"]]
+    finished = [name for name in both if not baseline[name]["missing"]]
+    for names, title, target in (
+        (both, f"Baseline's time over ours, on {len(both)} languages", "at least 100"),
+        (finished, f"The same on the {len(finished)} where it found every rule", ""),
+    ):
+        if names:
+            ratio = sum(baseline[name]["seconds"] for name in names) / sum(native[name]["seconds"] for name in names)
+            rows.append([title, f"{ratio:,.0f}", target])
+    return table("Measure | Result | Target", rows) + "\n"
 
 
 def languages_table(native: Part, baseline: Part) -> str:
@@ -67,13 +89,10 @@ def languages_table(native: Part, baseline: Part) -> str:
         rows.append([name, *run_cells(native.get(name)), *run_cells(baseline.get(name)), paper])
     rows.append(["**All**", *run_cells(total([*native.values()])), *run_cells(total([*baseline.values()])), ""])
     baseline_header = " | ".join(f"Baseline {title[0].lower()}{title[1:]}" for title in RUN_HEADER.split(" | "))
-    text = table(f"Language | {RUN_HEADER} | {baseline_header} | The paper's (s)", rows)
-    text += "\n" + backend_note("semlens", native) + backend_note("Baseline", baseline)
-    # Times taken with different interpreters do not compare.
-    if both := [name for name in native if baseline.get(name, {}).get("interpreter") == native[name]["interpreter"]]:
-        ratio = sum(baseline[name]["seconds"] for name in both) / sum(native[name]["seconds"] for name in both)
-        text += f"- Over the {len(both)} languages that both ran, the baseline takes {ratio:,.0f} times as long.\n"
-    return text
+    text = targets_table(native, baseline) + table(
+        f"Language | {RUN_HEADER} | {baseline_header} | The paper's (s)", rows
+    )
+    return text + "\n" + backend_note("semlens", native) + backend_note("Baseline", baseline)
 
 
 def latency_table(part: Part) -> str:
@@ -85,8 +104,8 @@ def latency_table(part: Part) -> str:
     return table("Event | Time (ms) | Slowest (ms) | Samples | Target (ms)", rows)
 
 
-def variables_table(part: Part) -> str:
-    return table(f"Variables | {RUN_HEADER}", ([name, *run_cells(row)] for name, row in part.items()))
+def runs_table(title: str, part: Part) -> str:
+    return table(f"{title} | {RUN_HEADER}", ([name, *run_cells(row)] for name, row in part.items()))
 
 
 def scaling_table(part: Part) -> str:
@@ -105,7 +124,13 @@ def memory_table(part: Part) -> str:
     return table(" | ".join(["Round", *resident]), [["Resident (MB)", *(f"{mb:.1f}" for mb in resident.values())]])
 
 
-TABLES = {"latency": latency_table, "variables": variables_table, "scaling": scaling_table, "memory": memory_table}
+TABLES: dict[str, Callable[[Part], str]] = {
+    "larger": partial(runs_table, "Language"),
+    "latency": latency_table,
+    "variables": partial(runs_table, "Variables"),
+    "scaling": scaling_table,
+    "memory": memory_table,
+}
 
 
 def write(results: Results, folder: Path) -> Path:

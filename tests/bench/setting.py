@@ -1,6 +1,7 @@
 """What every part of the benchmark is given, and gives."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,6 +25,11 @@ class Setting:
     repeats: int
     rounds: int
 
+    def oracle(self, reference: Path) -> list[str]:
+        """The command of an interpreter that answers by the rules in `reference`."""
+        assert self.shared
+        return [sys.executable, str(self.shared / "judge/oracle.py"), str(reference)]
+
 
 @contextmanager
 def scratch() -> Iterator[Path]:
@@ -34,12 +40,3 @@ def scratch() -> Iterator[Path]:
 def environment(folder: Path) -> dict[str, str]:
     """Keeps the cache and the trust answers inside `folder`."""
     return os.environ | {"SEMLENS_CACHE_DIR": str(folder / "cache"), "SEMLENS_STATE_DIR": str(folder / "state")}
-
-
-def memory_mb(pid: int, field: str) -> float:
-    """VmRSS or VmHWM of one process, without its children; 0 once it has ended."""
-    try:
-        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
-    except OSError:
-        return 0
-    return next((round(int(line.split()[1]) * 1024 / 1e6, 1) for line in lines if line.startswith(field)), 0)
