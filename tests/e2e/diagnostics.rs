@@ -150,3 +150,36 @@ fn a_rule_that_only_describes_its_result_is_checked_too() {
     let total = half("(<= (* 2 r) a) (< a (+ (* 2 r) 2))");
     assert_contains(&only_problem(&total, &[], "mismatch", "$half"), "(division by zero), the rule gives r = -");
 }
+
+/// `($set_z $1)` seems to do nothing, and `$z` seems to be 0, until one follows the other.
+#[test]
+fn a_variable_that_the_signatures_lack_shows_hidden_state() {
+    let project = Project::calc();
+    project.write(
+        "calc.sem",
+        "(set-info :interpreter (\"python3\" \"calc.py\"))
+         (declare-term-types ((S 0) (E 0)) ((($set_x E) ($set_z E) ($seq S S)) (($x) ($z) ($1) ($+ E E))))
+         (define-funs-rec ((S.Sem ((t S) (x Int) (x_out Int)) Bool) (E.Sem ((t E) (x Int) (r Int)) Bool))
+           ((! (match t ()) :input (x) :output (x_out)) (! (match t ()) :input (x) :output (r))))",
+    );
+    project.write(
+        "calc.py",
+        "from protocol import serve
+def value(term, x, z=0):
+    return value(term[1], x, z) + value(term[2], x, z) if term[1:] else {'$x': x, '$z': z, '$1': 1}[term[0]]
+def run(term, x, z=0):
+    match term:
+        case ['$set_x', e]: return value(e, x, z), z
+        case ['$set_z', e]: return x, value(e, x, z)
+        case ['$seq', a, b]: return run(b, *run(a, x, z))
+serve({'E.Sem': lambda term, inputs: {'r': value(term, **inputs)},
+       'S.Sem': lambda term, inputs: {'x_out': run(term, **inputs)[0]}})",
+    );
+    // The second run starts from the cache.
+    for _ in 0..2 {
+        assert_contains(&only_problem(&project, &[], "hidden-state", "$seq"), "($set_z ");
+    }
+    let learned = project.run(&["synth", "calc.sem", "--no-cache"]).expect_status(1);
+    assert_contains(&learned.stderr, "warning[hidden-state]");
+    assert!(!learned.stdout.contains("($seq t1 t2)"), "{}", learned.stdout);
+}

@@ -1,6 +1,8 @@
 //! What a SemGuS file means to its user: findings, rule states, reuse and text edits.
 
 mod analysis;
+mod audit;
+mod clause;
 pub mod edit;
 pub mod file;
 mod finding;

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use semlens_language::read::Source;
-use semlens_language::{Clause, Expr, Language, Name, RelationId, Rule, RuleId, Run, Step};
+use semlens_language::{Language, Name, RelationId, Rule, RuleId};
 
+use crate::clause::premises;
 use crate::session::Probe;
 use crate::smt::{Decider, Reach, Scene, Solver};
 
@@ -43,7 +44,7 @@ impl<'a> Context<'a> {
             if seen.insert(relation) {
                 for id in self.rule_ids(relation) {
                     let rule = *self.rules.get(&id)?;
-                    pending.extend(rule.clauses.iter().flat_map(runs).map(|run| run.relation));
+                    pending.extend(rule.clauses.iter().flat_map(premises).map(|run| run.relation));
                     found.push((id, rule));
                 }
             }
@@ -85,17 +86,4 @@ impl RuleName {
     pub fn find(&self, language: &Language) -> Option<RuleId> {
         language.rule_id(language.relation_named(&self.relation)?, &self.production)
     }
-}
-
-pub(super) fn runs(clause: &Clause) -> impl Iterator<Item = &Run> {
-    clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None })
-}
-
-/// Every expression that a clause evaluates, but for the terms that it runs.
-pub(super) fn exprs(clause: &Clause) -> impl Iterator<Item = &Expr> {
-    let steps = clause.steps.iter().flat_map(|step| match step {
-        Step::Guard(expr) | Step::Bind(_, expr) => std::slice::from_ref(expr),
-        Step::Run(run) => &run.inputs,
-    });
-    steps.chain(&clause.outputs)
 }

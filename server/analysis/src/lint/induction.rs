@@ -10,9 +10,10 @@ use semlens_language::print::Names;
 use semlens_language::{Expr, RelationId, Rule, RuleId, Value};
 
 use super::class::Class;
-use super::context::{Context, runs};
+use super::context::Context;
 use super::invariant::{Evidence, Invariant};
 use super::survey::Survey;
+use crate::clause::premises;
 use crate::smt::{Atom, Decider, Outcome, Reach, Scene, all, not};
 
 /// How many classes that are not inductive get a search for a stronger invariant that is.
@@ -140,7 +141,7 @@ fn with_dependents(
 ) -> BTreeSet<RelationId> {
     loop {
         let rests_on_unproved = |rule: &Rule| {
-            let mut callees = rule.clauses.iter().flat_map(runs).map(|run| run.relation);
+            let mut callees = rule.clauses.iter().flat_map(premises).map(|run| run.relation);
             callees.any(|callee| unproved.contains(&callee) && !classes[callee.0].is_empty())
         };
         match context.rules.iter().find(|(id, rule)| !unproved.contains(&id.relation) && rests_on_unproved(rule)) {

@@ -8,14 +8,14 @@ use std::sync::Arc;
 use rand::Rng;
 use semlens_language::print::{Names, Symbol};
 use semlens_language::read::Case;
-use semlens_language::{Answer, Clause, Env, Expr, Node, Op, Query, Rule, RuleId, Sort, Step, Value};
+use semlens_language::{Answer, Clause, Expr, Node, Op, Query, Rule, RuleId, Sort, Value};
 use semlens_syntax::Span;
 
-use super::context::{Context, RuleName, exprs};
+use super::context::{Context, RuleName};
 use super::words::{equations, given};
 use crate::session::Fact;
 use crate::smt::{Applied, Outcome, Reach, Scene, Values, all, equal, not};
-use crate::{Analysis, Code, Finding, render};
+use crate::{Analysis, Code, Finding, clause, render};
 
 /// How many sampled runs are tried on a pair of clauses, and how many more with values drawn for the pair.
 const SAMPLES: usize = 150;
@@ -109,7 +109,7 @@ fn search(context: &Context, id: RuleId, clauses: [&Clause; 2], hints: &[&Value]
     let mut queries: Vec<Query> = samples.into_iter().map(|(query, _)| query).collect();
     queries.sort_by_key(|query| query.term.size());
     let mut values = Values::new(context.language, probe.seed);
-    values.take_constants(clauses.into_iter().flat_map(exprs));
+    values.take_constants(clauses.into_iter().flat_map(clause::exprs));
     hints.iter().for_each(|hint| values.take(hint));
     let variations = if probe.oracle.is_slow() || queries.is_empty() { 0 } else { VARIATIONS };
     for _ in 0..variations {
@@ -160,26 +160,8 @@ fn vary(context: &Context, term_type: usize, term: &Node, values: &mut Values) -
 
 /// What one clause gives, with its premises run by the oracle.
 fn run_clause(context: &Context, clause: &Clause, query: &Query) -> Option<Arc<[Value]>> {
-    let mut locals = vec![Value::Bool(false); clause.locals.len()];
-    let eval = |expr: &Expr, locals: &[Value]| {
-        expr.eval(&Env { inputs: &query.inputs, subject: Some(&query.term), locals }).ok()
-    };
-    for step in &clause.steps {
-        match step {
-            Step::Guard(test) => eval(test, &locals)?.as_bool()?.then_some(())?,
-            Step::Bind(local, expr) => locals[*local] = eval(expr, &locals)?,
-            Step::Run(run) => {
-                let term = eval(&run.term, &locals)?.as_node()?.clone();
-                let inputs = run.inputs.iter().map(|input| eval(input, &locals)).collect::<Option<_>>()?;
-                let premise = Query { relation: run.relation, term, inputs };
-                let answers = context.probe.oracle.ask(&[premise], context.probe.stop).ok()?;
-                for (&local, value) in run.outputs.iter().zip(answers.first()?.outputs()?.iter()) {
-                    locals[local] = value.clone();
-                }
-            }
-        }
-    }
-    clause.outputs.iter().map(|output| eval(output, &locals)).collect()
+    let probe = context.probe;
+    clause::run(clause, query, |premise| probe.oracle.ask(&[premise], probe.stop).ok()?.first()?.outputs().cloned())
 }
 
 struct Overlap {

@@ -37,7 +37,7 @@ impl Default for Options {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
-    /// Learn the rules that the file lacks, and spend no query on anything else.
+    /// Learn the rules that the file lacks, and spend next to no query on anything else.
     MissingRules,
     /// Also check the written rules, and look for faults in the semantics as a whole.
     Everything,

@@ -1,5 +1,6 @@
 //! One run: starts the interpreter, keeps the workers busy, and says how it ended.
 
+mod audit;
 mod steps;
 
 use std::sync::{Arc, mpsc};
@@ -34,6 +35,9 @@ struct Run<'a> {
     finished: usize,
     /// `finished`, as it was when the last probe began.
     probed: Option<usize>,
+    /// Whether there are rules that no audit has seen, and how many audits there were.
+    needs_audit: bool,
+    audits: u64,
     broken: Option<Arc<Fault>>,
     /// Since when there have been rules that the cache lacks.
     unsaved: Option<Instant>,
@@ -60,6 +64,8 @@ pub(super) fn run(
         schedule: Schedule::new(options.jobs, options.backend == Backend::Native),
         finished: 0,
         probed: None,
+        needs_audit: true,
+        audits: 0,
         broken: None,
         unsaved: None,
     };
@@ -98,6 +104,7 @@ impl Run<'_> {
         let (sender, receiver) = mpsc::channel::<(u64, Done)>();
         thread::scope(|scope| {
             loop {
+                self.consider_audit();
                 self.consider_probe();
                 while let Some((ticket, task, stop)) = self.next_task() {
                     let witnesses = self.begin(&task);

@@ -47,6 +47,10 @@ impl Schedule {
         self.active.is_empty()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.active.is_empty() && self.waiting.is_empty()
+    }
+
     /// Whether all that is left is searches that may take long.
     pub fn only_hard_left(&self, now: Instant) -> bool {
         let hard = |active: &Active| matches!(active.task, Task::Search { .. }) && now - active.started >= STALL;
@@ -106,6 +110,6 @@ fn stage(task: &Task) -> u8 {
         Task::Search { reason: Reason::Hard, .. } => 3,
         Task::Search { .. } | Task::Test { depth: Depth::Quick, .. } => 0,
         Task::Test { .. } => 1,
-        Task::Probe { .. } => 2,
+        Task::Audit { .. } | Task::Probe { .. } => 2,
     }
 }

@@ -1,5 +1,6 @@
 //! The pieces of work that a run hands to threads.
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,8 +9,9 @@ use semlens_language::{Query, Rule, RuleId};
 use semlens_oracle::{Oracle, Stop};
 use semlens_synth::{Depth, Learner, Report, Verdict, cvc5};
 
-use super::{Backend, Fact, Options, Probe};
+use super::{Backend, Fact, Options, Probe, Scope};
 use crate::Analysis;
+use crate::audit::{Audit, Effort, Refutation};
 
 /// Rules and terms are walked recursively. The memory is only reserved, and not used until it is needed.
 pub const STACK_SIZE: usize = 256 << 20;
@@ -18,6 +20,7 @@ pub const STACK_SIZE: usize = 256 << 20;
 pub(super) enum Task {
     Test { id: RuleId, rule: Arc<Rule>, written: bool, depth: Depth },
     Search { id: RuleId, limit: Option<Duration>, reason: Reason },
+    Audit { rules: BTreeMap<RuleId, Arc<Rule>>, round: u64 },
     Probe { learned: Vec<(RuleId, Arc<Rule>)>, mismatched: Vec<RuleId> },
 }
 
@@ -34,6 +37,7 @@ pub(super) enum Reason {
 pub(super) enum Done {
     Tested(Verdict),
     Searched(Report),
+    Audited(Vec<Refutation>),
     Probed(Vec<Arc<dyn Fact>>),
     Panicked(String),
 }
@@ -42,7 +46,7 @@ impl Task {
     pub fn id(&self) -> Option<RuleId> {
         match self {
             Task::Test { id, .. } | Task::Search { id, .. } => Some(*id),
-            Task::Probe { .. } => None,
+            Task::Audit { .. } | Task::Probe { .. } => None,
         }
     }
 }
@@ -70,6 +74,11 @@ impl Worker<'_> {
                 Backend::Native => self.learner.learn(*id, witnesses, &stop.child(*limit)),
                 Backend::Cvc5 => cvc5::learn(&self.learner, *id, &stop.child(*limit)),
             }),
+            Task::Audit { rules, round } => {
+                let (seed, stop) = (self.options.seed ^ round << 32, &stop.child(self.options.rule_limit));
+                let effort = if self.options.scope == Scope::Everything { Effort::FULL } else { Effort::LIGHT };
+                Done::Audited(Audit { learner: &self.learner, rules, seed, stop }.run(effort))
+            }
             Task::Probe { learned, mismatched } => {
                 let probe = Probe {
                     analysis: self.analysis,

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use rand::seq::{IndexedRandom, SliceRandom};
-use rand::{Rng, SeedableRng};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
 use rand_pcg::Pcg64Mcg;
 use semlens_language::read::{RuleState, Source};
-use semlens_language::{Language, Node, Query, RuleId, Sort, Value};
+use semlens_language::{Language, Query, RuleId, Sort};
 use semlens_syntax::Sexp;
 
 use super::*;
-use crate::TextEdit;
-use crate::smt::Values;
+use crate::audit::Terms;
+use crate::{TextEdit, clause};
 
 pub const FUEL: usize = 200;
 /// How many random runs must fail to tell a mutant from the original before it counts as the same.
@@ -55,7 +55,7 @@ fn slips(form: Sexp, variables: &[Vec<&str>]) -> Vec<String> {
         .find(|family| family.contains(&text))
         .unwrap_or_default();
     let next = family.iter().cycle().skip_while(|member| **member != text).nth(1);
-    next.filter(|next| **next != text).map(|next| next.to_string()).into_iter().collect()
+    next.map(|next| if *next == text { format!("(- {text})") } else { next.to_string() }).into_iter().collect()
 }
 
 /// The inputs and children that a rule may read, in groups of one sort.
@@ -83,43 +83,14 @@ fn edits(source: &Source, id: RuleId) -> Vec<TextEdit> {
     edits
 }
 
-/// A plain random term. It owes nothing to the sampling that is under test.
-fn random_term(
-    language: &Language,
-    (term_type, production): (usize, usize),
-    depth: usize,
-    values: &mut Values,
-) -> Option<Node> {
-    let production = &language.term_types[term_type].productions[production];
-    let mut child = |sort: &Sort| {
-        let Sort::Term(name) = sort else { return values.draw(sort) };
-        let inner = language.term_type_named(name)?;
-        let count = language.term_types[inner].productions.len();
-        let depth = depth.checked_sub(1)?;
-        (0..4)
-            .find_map(|_| random_term(language, (inner, values.random.random_range(0..count)), depth, values))
-            .map(Value::Node)
-    };
-    Some(Node::new(production.name.clone(), production.children.iter().map(&mut child).collect::<Option<Vec<_>>>()?))
-}
-
 /// A run on which the two differ, if one turns up.
 pub fn random_difference(original: &Language, mutant: &Language, id: RuleId) -> Option<Query> {
-    let relation = original.relation(id.relation);
-    let mut values = Values::new(original, 1);
+    let mut terms = Terms::new(original, |_| true, 1);
     for language in [original, mutant] {
-        values.take_constants(language.written_rule(id)?.clauses.iter().flat_map(crate::lint::context::exprs));
+        terms.values.take_constants(language.written_rule(id)?.clauses.iter().flat_map(clause::exprs));
     }
-    let mut random_query = || {
-        let depth = *[1, 2, 3, 4].choose(&mut values.random)?;
-        let term = random_term(original, (relation.term_type, id.production), depth, &mut values)?;
-        let inputs: Arc<[Value]> =
-            relation.input_params().map(|param| values.draw(&param.sort)).collect::<Option<_>>()?;
-        relation.admits(&inputs).then_some(Query { relation: id.relation, term, inputs })
-    };
-    (0..TRIES)
-        .filter_map(|_| random_query())
-        .find(|query| original.run(query, FUEL).contradicts(&mutant.run(query, FUEL)))
+    let differs = |query: &Query| original.run(query, FUEL).contradicts(&mutant.run(query, FUEL));
+    (0..TRIES).filter_map(|_| terms.query(id)).find(differs)
 }
 
 pub struct Mutant {

@@ -1,11 +1,23 @@
 //! Each mutant of a right rule that changes behaviour is reported, on its own production alone.
 
-use semlens_language::{RuleId, read};
+use semlens_language::{Language, RuleId, read};
 use semlens_synth::{Depth, Verdict};
 
 use super::mutants::{FUEL, Mutant, mutants, random_difference};
 use super::*;
+use crate::audit::{Audit, Effort};
 use crate::{Ending, Interpreter, Options, Results, Session, render};
+
+/// What `check` finds of one changed rule: by its own test, or else by the test of all rules together.
+fn verdict(learner: &Learner, mutant: &Language, id: RuleId) -> Verdict {
+    let (rule, stop) = (|id| mutant.written_rule(id).unwrap(), &Stop::default());
+    let alone = learner.check(id, rule(id), &[], Depth::Thorough, stop);
+    let Verdict::Agrees(_) = alone else { return alone };
+    let rules = &mutant.rule_ids().map(|id| (id, Arc::new(rule(id).clone()))).collect();
+    let mut refuted = Audit { learner, rules, seed: 0, stop }.run(Effort::FULL);
+    assert!(refuted.iter().all(|found| found.id == id && found.hidden.is_none()));
+    refuted.pop().map_or(alone, |found| Verdict::Mismatch(found.counterexample))
+}
 
 /// Tests mutants of each reference rule against the original, until `limit` of them are reported.
 fn check_reference_mutants(limit: usize) {
@@ -17,8 +29,7 @@ fn check_reference_mutants(limit: usize) {
         for id in original.rule_ids() {
             let mut found = 0;
             for Mutant { analysis, change } in mutants(&source, id) {
-                let rule = analysis.language().written_rule(id).unwrap();
-                match learner.check(id, rule, &[], Depth::Thorough, &Stop::default()) {
+                match verdict(&learner, analysis.language(), id) {
                     Verdict::Mismatch(shown) => {
                         assert_eq!(shown.query.term.constructor(), &original.production(id).name, "{name}, {change}");
                         let truth = original.run(&shown.query, FUEL);

@@ -101,6 +101,9 @@ impl Run<'_> {
                     None
                 });
             }
+            (Task::Audit { rules, .. }, Done::Audited(found)) if self.stop.check() != Err(Halt::Cancelled) => {
+                self.audited(&rules, found);
+            }
             (_, Done::Probed(facts)) if self.stop.check() != Err(Halt::Cancelled) => {
                 self.session.memory().facts = facts;
                 (self.on_event)(Event::Findings);
@@ -137,7 +140,12 @@ impl Run<'_> {
     }
 
     /// Updates a production's record, queues its next task if it has one, and tells the listener.
-    fn advance(&mut self, id: RuleId, spent: Duration, step: impl FnOnce(&mut Self, &mut Record) -> Option<Task>) {
+    pub(super) fn advance(
+        &mut self,
+        id: RuleId,
+        spent: Duration,
+        step: impl FnOnce(&mut Self, &mut Record) -> Option<Task>,
+    ) {
         let session = self.session;
         let mut record = session.memory().record(self.language, id).cloned().unwrap_or_default();
         record.activity.elapsed += spent;
@@ -155,7 +163,7 @@ impl Run<'_> {
         self.announce(id);
     }
 
-    fn tested(
+    pub(super) fn tested(
         &mut self,
         id: RuleId,
         record: &mut Record,
@@ -190,7 +198,14 @@ impl Run<'_> {
         }
     }
 
-    fn searched(&mut self, id: RuleId, record: &mut Record, report: Report, limit: Option<Duration>, spent: Duration) {
+    pub(super) fn searched(
+        &mut self,
+        id: RuleId,
+        record: &mut Record,
+        report: Report,
+        limit: Option<Duration>,
+        spent: Duration,
+    ) {
         self.remember(id, record, report.witnesses);
         let trouble = report.result.as_ref().err().map(|failure| self.explainer(id).failure(failure, false, spent));
         self.settle(id, record, None, report.stats, trouble);
