@@ -15,9 +15,16 @@ find_semlens() {
     export SEMLENS_BIN
 }
 
-# require PROGRAM DEBIAN_PACKAGE
+# require PROGRAM DEBIAN_PACKAGE...: installs a missing program when run as root on Debian, and else says how to.
 require() {
-    command -v "$1" >/dev/null || { echo "$1 is not installed (on Debian: apt-get install $2)" >&2; exit 2; }
+    command -v "$1" >/dev/null && return
+    if [ "$(id -u)" != 0 ] || ! command -v apt-get >/dev/null; then
+        echo "$1 is not installed (on Debian: apt-get install ${*:2})" >&2
+        exit 2
+    fi
+    echo "installing ${*:2}" >&2
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${@:2}" >/dev/null
 }
 
 # install_once FOLDER VERSION COMMAND...: runs the command in a new FOLDER, unless it holds that version already.

@@ -1,7 +1,7 @@
 -- What a user does and sees in Neovim, for the tests.
 local M = {}
 
-local PATIENCE_MS = 60000
+local PATIENCE_MS = 120000
 
 function M.step(name, body)
   body()

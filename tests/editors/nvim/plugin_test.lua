@@ -16,6 +16,7 @@ editor.step(".sem is SemGuS, and .sl only by its content", function()
   editor.equal(vim.bo.filetype, "semgus")
   open(".sem", {})
   editor.equal(vim.bo.filetype, "semgus")
+  editor.equal({ vim.bo.shiftwidth, vim.bo.expandtab }, { 2, true })
 end)
 
 editor.step("highlights without the server", function()
