@@ -64,7 +64,7 @@ fn two_mutants_of_each_reference_rule_are_reported() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "the seeded part above is enough for each change"]
 fn every_mutant_of_each_reference_rule_is_reported() {
     check_reference_mutants(usize::MAX);
 }
