@@ -1,7 +1,7 @@
 //! A rule as inference rules, one for each clause.
 
 use semlens_language::print::{Names, Symbol};
-use semlens_language::{Expr, Language, RelationId, Rule, RuleId, Step, Var};
+use semlens_language::{Clause, Expr, Language, Op, RelationId, Rule, RuleId, Step, Value, Var};
 use serde::Serialize;
 
 /// Outputs that take more characters than this move out of the conclusion, into an equation each.
@@ -24,9 +24,13 @@ pub fn inference(language: &Language, id: RuleId, rule: &Rule) -> Vec<Inference>
     let relation = language.relation(id.relation);
 
     let clauses = rule.clauses.iter().enumerate().map(|(place, clause)| {
-        let show = |expr: &Expr| expr.infix(&|var| names.var(place, var));
+        let settled: Vec<(Var, bool)> = clause.steps.iter().filter_map(|step| settles(clause, step)).collect();
+        let truth = |var| settled.iter().find(|(found, _)| *found == var).map(|(_, truth)| Value::Bool(*truth));
+        let known = |var| truth(var).map_or(Expr::Var(var), Expr::Const);
+        let show = |expr: &Expr| expr.substitute(&known).infix(&|var| names.var(place, var));
         let local = |local: &usize| show(&Expr::Var(Var::Local(*local)));
-        let premises = clause.steps.iter().map(|step| match step {
+        let is_said = |step: &Step| settles(clause, step).is_some_and(|(var, it)| truth(var) == Some(Value::Bool(it)));
+        let premises = clause.steps.iter().filter(|step| !is_said(step)).map(|step| match step {
             Step::Run(run) => {
                 let callee = if run.term == Expr::Var(Var::Subject) { term.clone() } else { show(&run.term) };
                 let outputs: Vec<String> = run.outputs.iter().map(local).collect();
@@ -49,6 +53,18 @@ pub fn inference(language: &Language, id: RuleId, rule: &Rule) -> Vec<Inference>
         Inference { premises, conclusion: judgement(language, id.relation, &term, inputs, &outputs) }
     });
     clauses.collect()
+}
+
+/// The result of a run that a guard requires to be true or false, which the run then shows: `⟨t1, x⟩ ⇓ true`.
+fn settles(clause: &Clause, step: &Step) -> Option<(Var, bool)> {
+    let (test, truth) = match step {
+        Step::Guard(Expr::App(Op::Not, args)) => (args.first()?, false),
+        Step::Guard(test) => (test, true),
+        _ => return None,
+    };
+    let Expr::Var(var @ Var::Local(local)) = test else { return None };
+    let gives = |step: &Step| matches!(step, Step::Run(run) if run.outputs.contains(local));
+    clause.steps.iter().any(gives).then_some((*var, truth))
 }
 
 /// The inference rules drawn for a font of fixed width, with an empty line between them.

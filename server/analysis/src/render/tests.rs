@@ -141,6 +141,22 @@ fn each_clause_is_an_inference_rule() {
 }
 
 #[test]
+fn a_guard_that_is_a_result_shows_in_its_run() {
+    let source = read(
+        "(declare-term-types ((B 0)) ((($and B B))))
+        (define-funs-rec ((B.Sem ((t B) (r Bool)) Bool))
+          ((! (match t ((($and u v)
+                (exists ((p Bool)) (and (B.Sem u p) p (B.Sem v r)))
+                (exists ((p Bool)) (and (B.Sem u p) (not p) (= r p))))))
+              :input () :output (r))))",
+    );
+    let (language, id) = (&source.language, id(&source.language, "$and"));
+    let rules = inference(language, id, language.written_rule(id).unwrap());
+    let lines: Vec<_> = rules.iter().map(|one| format!("{} / {}", one.premises.join(", "), one.conclusion)).collect();
+    assert_eq!(lines, ["⟨t1⟩ ⇓ true, ⟨t2⟩ ⇓ b / ⟨($and t1 t2)⟩ ⇓ b", "⟨t1⟩ ⇓ false / ⟨($and t1 t2)⟩ ⇓ false"]);
+}
+
+#[test]
 fn a_counterexample_shows_the_term_the_inputs_and_both_results() {
     let language = learned();
     let term = read_term(&language, "($/ ($lit (- 1)) $fail)").unwrap().0;
