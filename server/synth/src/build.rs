@@ -111,6 +111,39 @@ pub fn plus(sort: &Sort, expr: &Expr, constant: &IBig) -> Expr {
     sum(sort, [(IBig::ONE, expr.clone())], constant)
 }
 
+/// The expression with like terms and constants gathered in each sum of integers.
+pub fn collected(expr: &Expr) -> Expr {
+    fn gather(expr: &Expr, sign: i8, parts: &mut Vec<(IBig, Expr)>) {
+        match expr {
+            Expr::App(op @ (Op::Add | Op::Sub), args) if args.len() == 2 => {
+                gather(&args[0], sign, parts);
+                gather(&args[1], if *op == Op::Add { sign } else { -sign }, parts);
+            }
+            Expr::App(Op::Neg, args) => gather(&args[0], -sign, parts),
+            Expr::Const(Value::Int(constant)) => parts[0].0 += constant * sign,
+            _ => match (collected(expr), IBig::from(sign)) {
+                (part, sign) if parts.iter().all(|(_, known)| *known != part) => parts.push((sign, part)),
+                (part, sign) => {
+                    parts.iter_mut().filter(|(_, known)| *known == part).for_each(|(factor, _)| *factor += &sign)
+                }
+            },
+        }
+    }
+    match expr {
+        Expr::App(Op::Add | Op::Sub | Op::Neg, _) => {
+            let mut parts = vec![(IBig::ZERO, int(1))];
+            gather(expr, 1, &mut parts);
+            let (constant, _) = parts.remove(0);
+            sum(&Sort::Int, parts, &constant)
+        }
+        Expr::App(Op::Mul, args) if matches!(args[..], [_, Expr::Const(_)]) => {
+            binary(Op::Mul, &args[1], &collected(&args[0]))
+        }
+        Expr::App(op, args) => Expr::app(op.clone(), args.iter().map(collected)),
+        _ => expr.clone(),
+    }
+}
+
 /// The expression where `test` is known to hold, or known not to.
 pub fn assuming(expr: &Expr, test: &Expr, holds: bool) -> Expr {
     fn rewrite(expr: &Expr, true_test: &Expr, false_test: &Expr) -> Expr {

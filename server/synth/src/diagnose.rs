@@ -12,6 +12,11 @@ use crate::{Failure, HiddenState};
 /// Children must agree on this many inputs to be called alike.
 const ALIKE_INPUTS: usize = 200;
 
+/// About how long a query is to read.
+fn weight(query: &Query) -> usize {
+    8 * query.term.size() as usize + query.inputs.iter().map(|input| input.to_string().len()).sum::<usize>()
+}
+
 /// A term under each of its relations: on the parent's inputs where they fit, and on `count` others.
 fn runs_of(sampler: &Sampler, term_type: usize, term: &Node, parent: &Query, count: usize) -> Vec<Query> {
     let (language, mut queries) = (sampler.language, Vec::new());
@@ -63,7 +68,7 @@ pub fn own_fault(sampler: &Sampler, asker: &Asker, examples: &[Example]) -> Resu
 /// Fails if the oracle answers one of the examples differently when asked again.
 pub fn wavering<'a>(asker: &Asker, examples: impl IntoIterator<Item = (&'a Query, &'a Answer)>) -> Result<(), Failure> {
     let mut examples: Vec<_> = examples.into_iter().filter(|(_, answer)| answer.is_definite()).collect();
-    examples.sort_by_key(|(query, _)| query.term.size());
+    examples.sort_by_cached_key(|(query, _)| weight(query));
     let queries: Vec<Query> = examples.iter().map(|&(query, _)| query.clone()).collect();
     let again = asker.oracle.ask_again(&queries, asker.stop)?;
     match examples.into_iter().zip(again).find(|((_, first), second)| differ(first, second)) {
@@ -89,7 +94,7 @@ pub fn hidden_state(sampler: &Sampler, asker: &Asker, examples: &[Example]) -> R
                 twins.each_ref().map(|twin| Slot::Child(place).set(&example.query, Value::Node(twin.clone()))),
             ));
         }
-        pairs.sort_by_key(|(_, [one, other])| one.term.size() + other.term.size());
+        pairs.sort_by_cached_key(|(_, [one, other])| weight(one) + weight(other));
         let answers = asker.ask(&pairs.iter().flat_map(|(_, parents)| parents.clone()).collect::<Vec<_>>())?;
         let differing =
             pairs.into_iter().zip(answers.chunks(2)).filter(|(_, answers)| differ(&answers[0], &answers[1]));

@@ -41,7 +41,8 @@ const FIRST_CHECKED: usize = 1 << 20;
 impl Learner {
     /// Asks nothing yet: sample terms are bred when a call first needs them.
     pub fn new(language: Arc<Language>, oracle: Arc<dyn Oracle>, seed: u64) -> Learner {
-        let (pool, is_breeding, bred, empty_pool) = Default::default();
+        let (pool, is_breeding, bred) = Default::default();
+        let empty_pool = Pool { constants: language.constants.clone(), ..Pool::default() };
         Learner { language, oracle, seed, pool, is_breeding, bred, empty_pool }
     }
 
@@ -73,9 +74,11 @@ impl Learner {
     /// Tests a rule against the oracle, on `witnesses` first. Children are run by the oracle, so only this
     /// production can be at fault.
     pub fn check(&self, id: RuleId, rule: &Rule, witnesses: &[Query], depth: Depth, stop: &Stop) -> Verdict {
-        let (asker, constants) = (Asker::new(&*self.oracle, stop), verify::constants(&self.language.constants, rule));
+        let asker = Asker::new(&*self.oracle, stop);
         let check = || {
-            let sampler = Sampler { constants: &constants, ..self.sampler(id, stop)? };
+            let sampler = self.sampler(id, stop)?;
+            let constants = verify::constants(sampler.constants, rule);
+            let sampler = Sampler { constants: &constants, ..sampler };
             let mut trial = Trial::new(rule, sampler, &asker, false, FIRST_CHECKED);
             trial.run(&usable(&sampler, witnesses), depth)?;
             diagnose::wavering(
@@ -126,7 +129,7 @@ impl Learner {
     fn sampler(&self, id: RuleId, stop: &Stop) -> Result<Sampler<'_>, Halt> {
         let has_subterms = self.language.production(id).children.iter().any(|sort| matches!(sort, Sort::Term(_)));
         let pool = if has_subterms { self.pool(stop)? } else { &self.empty_pool };
-        Ok(Sampler { language: &self.language, id, pool, seed: self.seed, constants: &self.language.constants })
+        Ok(Sampler { language: &self.language, id, pool, seed: self.seed, constants: &pool.constants })
     }
 
     /// The first call breeds the pool while the others wait. If that one is stopped, the next takes over.

@@ -1,14 +1,16 @@
 //! The counterexample-guided loop for one production, and the order in which it tries flows and efforts.
 
+use std::time::{Duration, Instant};
+
 use rustc_hash::FxHashSet;
 use semlens_language::{Answer, Query, Rule};
 use semlens_oracle::{Halt, Stop};
 
 use crate::ask::{Asker, Example};
 use crate::fit::{Candidate, Request, fit};
-use crate::flow::{Guesses, Observed, Plan, Reach, Wiring, computed, echoed};
+use crate::flow::{Guesses, Observed, Plan, Reach, Wiring, computed, counting, echoed};
 use crate::random::stream;
-use crate::sample::{Sampler, density};
+use crate::sample::{Sampler, Scale, density};
 use crate::solve::Effort;
 use crate::verify::{self, Trial};
 use crate::{Depth, Failure, Report, Stats, Unsolved, diagnose};
@@ -95,7 +97,12 @@ impl<'a> Search<'a> {
         let examples = self.asker.examples([witnesses, first, &sampler.failing(5), rest].concat())?;
         diagnose::own_fault(&sampler, self.asker, &examples)?;
         self.witnesses = witnesses.to_vec();
+        let gave_up = examples.iter().filter(|example| matches!(example.answer, Answer::GaveUp(_))).count();
         self.add(examples);
+        // Most random loops end at once or never; simple children on small inputs show the turns between.
+        if gave_up > sampler.failing(5).len() + 2 {
+            self.add(self.asker.examples(sampler.echoing(0..SCREEN, Some(Scale::Small)))?);
+        }
         Ok(())
     }
 
@@ -121,11 +128,14 @@ impl<'a> Search<'a> {
             self.asker,
             self.examples.iter().take(SCREEN).map(|example| (&example.query, &example.answer)),
         )?;
-        let near = varied(self, Reach::Near);
+        let (near, counting) = (varied(self, Reach::Near), counting(&self.wiring, loops, parallel));
+        if self.examples.iter().any(|example| matches!(example.answer, Answer::GaveUp(_))) {
+            self.stage(&first(&counting, 16), Effort::Glance)?;
+        }
         let is_stateful = likely.len() > 1 || !loops.is_empty();
         if is_stateful {
             self.stage(
-                &[first(unusual, 4), first(likely, 16), first(loops, 8), first(&near, 12)].concat(),
+                &[first(unusual, 4), first(likely, 16), first(loops, 8), first(&near, 20)].concat(),
                 Effort::Glance,
             )?;
         }
@@ -141,19 +151,20 @@ impl<'a> Search<'a> {
         self.stage(&echoes, Effort::Glance)?;
         diagnose::hidden_state(&self.sampler(), self.asker, &self.examples)?;
         let far = varied(self, Reach::Far);
-        self.stage(&first(&far, 80), Effort::Glance)?;
+        self.stage(&[first(&far, 80), first(&counting, 48)].concat(), Effort::Glance)?;
         self.stage(
-            &[first(likely, 6), first(loops, 3), first(unusual, 3), first(&echoes, 3)].concat(),
+            &[first(likely, 6), first(loops, 3), first(unusual, 3), first(&echoes, 3), first(&counting, 4)].concat(),
             Effort::Search,
         )?;
         for (plan, effort) in std::mem::take(&mut self.doubtful) {
             self.pursue(&plan, effort, None, true)?;
         }
-        self.stage(&favourites, Effort::Dig)?;
+
         self.stage(
             &[first(unusual, 200), first(loops, 100), first(&near, 300), first(&far, 300)].concat(),
             Effort::Glance,
         )?;
+        self.stage(&favourites, Effort::Dig)?;
         self.stage(&[first(likely, 16), first(&echoes, 12), first(&near, 16), first(&far, 8)].concat(), Effort::Search)
     }
 
@@ -185,16 +196,13 @@ impl<'a> Search<'a> {
 
     /// A rule with this flow that fits the first so many examples.
     fn propose(&self, plan: &Plan, effort: Effort, examples: usize) -> Result<Option<Candidate>, Halt> {
+        let start = Instant::now();
         let observed =
             Observed::new(&self.wiring, plan, &self.examples[..examples.min(self.examples.len())], self.asker)?;
-        let request = Request {
-            effort,
-            constants: &self.sampler().language.constants,
-            accepts_partial: false,
-            stop: self.asker.stop,
-        };
+        let request =
+            Request { effort, constants: self.sampler().constants, accepts_partial: false, stop: self.asker.stop };
         let candidate = fit(&self.wiring, &observed, request);
-        tracing::trace!(?effort, ?plan, rows = observed.table.rows, fits = candidate.is_some());
+        tracing::trace!(?effort, rows = observed.table.rows, fits = candidate.is_some(), took = ?start.elapsed(), %plan);
         self.asker.stop.check().map(|()| candidate)
     }
 
@@ -214,16 +222,38 @@ impl<'a> Search<'a> {
                 self.doubtful.push((plan.clone(), effort));
                 break;
             }
-            self.test(&candidate.rule)?;
+            if let Some(verified) = self.test(&candidate.rule)? {
+                if candidate.complexity > 6 && !self.is_dense() {
+                    self.polish(plan, &candidate.rule, verified)?;
+                }
+                return Err(End::Found(candidate.rule));
+            }
             last = Some(candidate.rule);
         }
         Ok(())
     }
 
-    /// Ends the search if the rule passes. Otherwise its counterexamples become examples.
-    fn test(&mut self, rule: &Rule) -> Result<(), End> {
+    /// A few examples can leave a plain rule unseen, so looks again with all that the test brought.
+    fn polish(&mut self, plan: &Plan, rule: &Rule, verified: Vec<Example>) -> Result<(), End> {
+        let (stats, step) = (self.stats, verified.len().div_ceil(300).max(1));
+        self.next_sample += 1 << 14;
+        self.add(verified.into_iter().step_by(step));
+        let is_plainer =
+            |other: &Candidate| verify::size(&other.rule) < verify::size(rule) && !other.ignores_divergence;
+        let Some(plainer) = self.propose(plan, Effort::Glance, usize::MAX).ok().flatten().filter(is_plainer) else {
+            return Ok(());
+        };
+        if let Ok(Some(_)) = self.test(&plainer.rule) {
+            return Err(End::Found(plainer.rule));
+        }
+        self.stats = Stats { rounds: self.stats.rounds, ..stats };
+        Ok(())
+    }
+
+    /// The examples on which a rule passes. If it does not, its counterexamples become examples.
+    fn test(&mut self, rule: &Rule) -> Result<Option<Vec<Example>>, End> {
         self.stats.rounds += 1;
-        let constants = verify::constants(&self.sampler().language.constants, rule);
+        let constants = verify::constants(self.sampler().constants, rule);
         let sampler = Sampler { constants: &constants, ..self.sampler() };
         let mut trial = Trial::new(rule, sampler, self.asker, true, self.next_sample);
         let passed = trial.run(&self.witnesses, Depth::Thorough)?;
@@ -233,7 +263,7 @@ impl<'a> Search<'a> {
             // The search worked on words and on whole tables; this runs the rule itself.
             if trial.try_each(fitted)? && trial.agreeing() > 0 {
                 self.stats.agreeing = trial.agreeing();
-                return Err(End::Found(rule.clone()));
+                return Ok(Some(trial.examples));
             }
         }
         self.next_sample = trial.next;
@@ -265,13 +295,13 @@ impl<'a> Search<'a> {
             32
         };
         self.add(trial.examples.into_iter().rev().take(room));
-        Ok(())
+        Ok(None)
     }
 
     /// The rule with the most outputs that a glance can fit.
     fn unsolved(&self, guesses: &Guesses, timed_out: bool) -> Failure {
         // The time may be up, and this takes a moment more.
-        let stop = Stop::default().child(Some(std::time::Duration::from_millis(300)));
+        let stop = Stop::default().child(Some(Duration::from_millis(300)));
         let asker = Asker::new(self.asker.oracle, &stop);
         let partial = |plan: &Plan| {
             let observed = Observed::new(&self.wiring, plan, &self.examples, &asker).ok()?;

@@ -168,11 +168,14 @@ impl Shaper<'_> {
         }
         for (output, goal) in observed.goals.iter().enumerate() {
             let goal = goal.within(goal.rows.and(rows));
-            let is_constant = matches!(outputs[output], Expr::Const(_)) && !goal.rows.is_empty();
             for state in &mut states {
-                state[output] =
-                    state[output].filter(|&place| !is_constant && goal.is_met_by(&self.context.table.column(place)));
+                state[output] = state[output].filter(|&place| goal.is_met_by(&self.context.table.column(place)));
             }
+        }
+        // A constant stays, unless the whole state is passed on.
+        for state in states.iter_mut().filter(|state| state.len() == 1 || state.contains(&None)) {
+            let constants = state.iter_mut().zip(&outputs).filter(|(_, output)| matches!(output, Expr::Const(_)));
+            constants.filter(|_| rows.meets(&observed.parent.results)).for_each(|(place, _)| *place = None);
         }
         let diverges =
             self.unexplained(&self.runs_of(path), rows).count_common(&observed.parent.gave_up) >= 3 && !path.is_empty();

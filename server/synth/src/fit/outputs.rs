@@ -7,7 +7,10 @@ use semlens_language::{Expr, Op, Sort, Var};
 use crate::build::ite;
 use crate::flow::{Observed, Wiring, column};
 use crate::sample::density;
-use crate::solve::{Context, Effort, Goal, Solver, Term};
+use crate::solve::{Context, Effort, Goal, Limit, Solver, Term};
+
+/// More Boolean outputs than this are first tried with short conjunctions only.
+const FEW_BOOLEANS: usize = 12;
 
 /// Columns added for solved outputs, which other outputs may then use, each with its expression.
 pub type Binds = BTreeMap<usize, Expr>;
@@ -35,9 +38,14 @@ impl Outputs {
     /// Unless `persists`, gives up soon after an output has no expression.
     pub fn solve(wiring: &Wiring, observed: &Observed, context: Context, persists: bool) -> Outputs {
         let inputs = wiring.sampler.relation().inputs.len();
-        let columns: Vec<usize> = (inputs..observed.width).chain(0..inputs).collect();
-        let children =
-            (inputs > 0 && inputs < observed.width).then(|| Solver::new(context, &columns[..observed.width - inputs]));
+        // People write the state first; in a wide state, though, the children are likelier to matter than any one input.
+        let columns: Vec<usize> = if inputs <= 4 {
+            (0..observed.width).collect()
+        } else {
+            (inputs..observed.width).chain(0..inputs).collect()
+        };
+        let children = (inputs > 0 && inputs < observed.width)
+            .then(|| Solver::new(context, &(inputs..observed.width).collect::<Vec<_>>()));
         let tests = columns
             .iter()
             .map(|&place| context.table.column(place))
@@ -53,7 +61,7 @@ impl Outputs {
         let mut search =
             Search { wiring, observed, context, children, all: Solver::new(context, &columns), columns, tests, found };
         if search.values(persists) || persists {
-            search.booleans();
+            search.booleans(persists);
         }
         search.finish()
     }
@@ -67,7 +75,20 @@ impl<'a> Search<'a> {
         (0..self.found.exprs.len()).filter(is_open).collect()
     }
 
+    /// Of a child's outputs that are always equal, names the one in the place of the output being defined.
+    fn aligned(&self, output: usize, expr: &Expr) -> Expr {
+        let (table, own) = (self.context.table, self.wiring.sampler.id.relation);
+        expr.substitute(&|var| {
+            let Var::Local(place) = var else { return Expr::Var(var) };
+            let run = self.observed.owner(place).filter(|&run| self.observed.plan.runs[run].relation == own);
+            let twin = run.map(|run| table.column(self.observed.runs[run].columns.start + output));
+            let given = table.column(place);
+            twin.filter(|twin| twin.sort == given.sort && twin.words == given.words).unwrap_or(given).expr
+        })
+    }
+
     fn accept(&mut self, output: usize, term: Term) {
+        let term = Term { expr: self.aligned(output, &term.expr), ..term };
         if let Expr::App(Op::Ite, args) = &term.expr
             && self.tests.iter().all(|test| test.expr != args[0])
         {
@@ -81,14 +102,16 @@ impl<'a> Search<'a> {
     /// A solver that also has the outputs solved so far, if there are any.
     fn with_solved(&self, with_inputs: bool) -> Option<Solver<'a>> {
         let inputs = if with_inputs { 0 } else { self.wiring.sampler.relation().inputs.len() };
-        let columns = self.columns[..self.columns.len() - inputs].iter().chain(self.found.binds.keys());
+        let columns = self.columns.iter().filter(|&&place| place >= inputs).chain(self.found.binds.keys());
         (!self.found.binds.is_empty()).then(|| Solver::new(self.context, &columns.copied().collect::<Vec<_>>()))
     }
 
     /// Solves the outputs that are not Boolean. True if all were.
     fn values(&mut self, persists: bool) -> bool {
-        let mut failures = 0;
-        for output in self.open(false) {
+        let (mut failures, mut open) = (0, self.open(false));
+        // A plain value shows the conditions that a larger structure also turns on.
+        open.sort_by_key(|&output| matches!(self.observed.goals[output].sort, Sort::Array(..)));
+        for output in open {
             match self.value(output) {
                 Some(term) => self.accept(output, term),
                 None if failures == 1 && !persists => return false,
@@ -97,7 +120,11 @@ impl<'a> Search<'a> {
         }
         for output in self.open(false) {
             let goal = &self.observed.goals[output];
-            match self.with_solved(true).and_then(|solver| solver.direct(goal).or_else(|| solver.by_cases(goal))) {
+            let again = |solver: Solver| {
+                let split = || self.by_known_test(goal, &|side| solver.direct_with(side, Effort::Glance));
+                split().or_else(|| solver.direct(goal)).or_else(|| solver.by_cases(goal))
+            };
+            match self.with_solved(true).and_then(again) {
                 Some(term) => self.accept(output, term),
                 None if !persists => return false,
                 None => {}
@@ -112,26 +139,42 @@ impl<'a> Search<'a> {
         let solvers = [self.children.as_ref(), related.as_ref(), Some(&self.all)].into_iter().flatten();
         let solvers: Vec<&Solver> = solvers.filter(|solver| solver.suffices_for(goal)).collect();
         let first = |find: &dyn Fn(&Solver) -> Option<Term>| solvers.iter().find_map(|solver| find(solver));
-        let chosen = || {
-            self.by_known_test(goal, &|side| {
-                related.as_ref().unwrap_or(&self.all).trivial(side).or_else(|| self.all.trivial(side))
-            })
-        };
+        let chosen = || self.by_known_test(goal, &|side| self.column_for(output, side));
         let split = || self.by_known_test(goal, &|side| first(&|solver| solver.direct_with(side, Effort::Glance)));
         let small = || first(&|solver| solver.direct_with(goal, Effort::Glance));
         // A deep enumeration can mimic a conditional with arithmetic, so the conditional goes first.
         let deep = || first(&|solver| solver.direct(goal).filter(|_| self.context.effort > Effort::Glance));
         let cases = || first(&|solver| solver.by_cases(goal));
-        chosen().or_else(small).or_else(split).or_else(|| match cases() {
-            Some(term) if term.expr.size() > 24 => {
-                deep().filter(|deep| deep.expr.size() < term.expr.size()).or(Some(term))
+        let smaller = |term: Term, other: Option<Term>| {
+            other.filter(|other| other.expr.size() < term.expr.size()).unwrap_or(term)
+        };
+        chosen().or_else(|| match small() {
+            Some(term) if may_hide_cases(&term.expr) => {
+                let is_short =
+                    |other: &Term| other.expr.size() <= term.expr.size() + usize::from(!has_cases(&term.expr));
+                Some(split().or_else(cases).filter(is_short).unwrap_or(term))
             }
-            found => found.or_else(deep),
+            Some(term) => Some(term),
+            None => split().or_else(|| match cases() {
+                Some(term) if term.expr.size() > 24 => Some(smaller(term, deep())),
+                found => found.or_else(deep),
+            }),
         })
     }
 
-    /// In a wide state, a variable's new value mostly depends on its old ones and on results that are no state.
+    /// A constant or a column, and if possible one for the same variable.
+    fn column_for(&self, output: usize, goal: &Goal) -> Option<Term> {
+        let is_met = |place: usize| Some(self.context.table.column(place)).filter(|term| goal.is_met_by(term));
+        self.related_columns(output).into_iter().flatten().find_map(is_met).or_else(|| self.all.trivial(goal))
+    }
+
     fn related(&self, output: usize) -> Option<Solver<'a>> {
+        let columns = self.related_columns(output).filter(|columns| columns.len() + 2 < self.observed.width)?;
+        Some(Solver::new(self.context, &columns))
+    }
+
+    /// In a wide state, a variable's new value mostly depends on its old ones and on results that are no state.
+    fn related_columns(&self, output: usize) -> Option<Vec<usize>> {
         let (wiring, observed) = (self.wiring, self.observed);
         let own = wiring.update(wiring.sampler.id.relation, output).filter(|update| update.is_likely)?.input;
         let mut columns: Vec<usize> =
@@ -147,7 +190,7 @@ impl<'a> Search<'a> {
                     .filter(|&place| update(place).is_none_or(|update| sources[update.input] == Some(own))),
             );
         }
-        (columns.len() + 2 < observed.width).then(|| Solver::new(self.context, &columns))
+        Some(columns)
     }
 
     fn by_known_test(&self, goal: &Goal, solve: &dyn Fn(&Goal) -> Option<Term>) -> Option<Term> {
@@ -158,30 +201,54 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Solves the Boolean outputs, the smallest first, so that the larger can be built from them.
-    fn booleans(&mut self) {
+    fn booleans(&mut self, persists: bool) {
         let effort = self.context.effort;
         let is_dense = density(self.wiring.sampler.relation()).is_some() || self.wiring.sampler.has_habitats();
-        let most = if is_dense { effort.pick(64, 128, 256) } else { effort.pick(14, 32, 72) };
-        let mut limit = if self.open(true).len() > 1 { 5 } else { most.min(10) };
+        for output in
+            self.open(true).into_iter().filter(|_| !is_dense && !self.found.binds.is_empty()).collect::<Vec<_>>()
+        {
+            // Where the other outputs choose between states, a flag likely does too.
+            let is_state = |term: &Term| matches!(term.expr, Expr::Var(_));
+            if let Some(term) =
+                self.by_known_test(&self.observed.goals[output], &|side| self.column_for(output, side).filter(is_state))
+            {
+                self.accept(output, term);
+            }
+        }
+        let cost = if is_dense { effort.pick(64, 128, 256) } else { effort.pick(14, 32, 72) };
+        if self.open(true).len() > FEW_BOOLEANS {
+            self.booleans_up_to(Limit { cost, allows_long: false }, is_dense);
+        }
+        if self.open(true).len() <= FEW_BOOLEANS || !persists {
+            self.booleans_up_to(Limit { cost, allows_long: true }, is_dense);
+        }
+    }
+
+    /// Solves the Boolean outputs, the smallest first, so that the larger can be built from them.
+    fn booleans_up_to(&mut self, most: Limit, is_dense: bool) {
+        let mut limit = Limit { cost: most.cost.min(if self.open(true).len() > 1 { 5 } else { 10 }), ..most };
         while !self.open(true).is_empty() && self.context.stop.check().is_ok() {
             for output in self.open(true) {
                 let goal = &self.observed.goals[output];
                 let narrow = self.children.as_ref().and_then(|solver| solver.test(goal, limit));
-                let limit = narrow.as_ref().map_or(limit, |term| term.expr.size() / 2);
-                if let Some(term) = (limit >= 3).then(|| self.all.test(goal, limit)).flatten().or(narrow) {
+                // Inputs are brought in where the children do not suffice, or where they halve the formula.
+                let cost = narrow.as_ref().map_or(limit.cost, |term| term.expr.size() / 2);
+                let wants_inputs = cost >= 3 && (most.allows_long || self.children.is_none());
+                if let Some(term) =
+                    wants_inputs.then(|| self.all.test(goal, Limit { cost, ..limit })).flatten().or(narrow)
+                {
                     self.accept(output, term);
                 }
             }
             while self.booleans_from_solved(limit, !is_dense) {}
-            if limit >= most {
+            if limit.cost >= most.cost {
                 break;
             }
-            limit = most.min(limit + (limit / 2).max(4));
+            limit.cost = most.cost.min(limit.cost + (limit.cost / 3).max(4));
         }
     }
 
-    fn booleans_from_solved(&mut self, limit: usize, with_inputs: bool) -> bool {
+    fn booleans_from_solved(&mut self, limit: Limit, with_inputs: bool) -> bool {
         let open = self.open(true);
         let Some(solver) = self.with_solved(with_inputs).filter(|_| !open.is_empty()) else { return false };
         let solved: Vec<_> = open
@@ -193,16 +260,11 @@ impl<'a> Search<'a> {
         any
     }
 
-    /// Keeps as binds only the outputs that others use, and that hide no case.
+    /// Keeps as binds only the outputs that others use, and that hide no choice between runs.
     fn finish(self) -> Outputs {
         let Outputs { exprs, binds } = self.found;
         let is_used = |place: usize| binds.values().any(|expr| expr.vars().contains(&Var::Local(place)));
-        let has_cases = |expr: &Expr| {
-            let mut found = false;
-            expr.walk(&mut |part| found |= matches!(part, Expr::App(Op::Ite, _)));
-            found
-        };
-        let inlines = |place: usize| !is_used(place) || has_cases(&binds[&place]);
+        let inlines = |place: usize| !is_used(place) || has_cases(&binds[&place]) && self.observed.runs.len() > 1;
         let exprs = exprs.iter().map(|expr| Some(inlined(expr.as_ref()?, &binds, &inlines))).collect();
         let kept = binds.iter().filter(|(place, _)| !inlines(**place));
         Outputs { exprs, binds: kept.map(|(&place, expr)| (place, inlined(expr, &binds, &inlines))).collect() }
@@ -214,4 +276,26 @@ pub fn inlined(expr: &Expr, binds: &Binds, inlines: &dyn Fn(usize) -> bool) -> E
         Var::Local(place) if binds.contains_key(&place) && inlines(place) => inlined(&binds[&place], binds, inlines),
         _ => Expr::Var(var),
     })
+}
+
+/// Whether arithmetic may be mimicking a conditional, by a factor of 0 or 1, a bound, or a division by a variable.
+fn may_hide_cases(expr: &Expr) -> bool {
+    let Expr::App(_, args) = expr else { return false };
+    let mut found = false;
+    for arg in args.iter() {
+        arg.walk(&mut |part| match part {
+            Expr::App(Op::Ite | Op::Abs, _) => found = true,
+            Expr::App(Op::Div | Op::Mod | Op::BvUdiv | Op::BvUrem, sides) => {
+                found |= !matches!(sides[1], Expr::Const(_))
+            }
+            _ => {}
+        });
+    }
+    found && expr.size() > 5
+}
+
+fn has_cases(expr: &Expr) -> bool {
+    let mut found = false;
+    expr.walk(&mut |part| found |= matches!(part, Expr::App(Op::Ite, _)));
+    found
 }

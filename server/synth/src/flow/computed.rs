@@ -1,11 +1,11 @@
 //! Flows in which a run is given something other than the state: a sibling's result, or a computed value.
 
-use semlens_language::{Expr, Node, Op, Sort, Value};
+use semlens_language::{Expr, Node, Op, Param, RelationId, Sort, Value, Var};
 use semlens_oracle::Halt;
 
-use super::{Observed, Plan, Wiring, column};
+use super::{Observed, Plan, PlannedRun, Wiring, column};
 use crate::ask::{Asker, Example};
-use crate::build::{binary, bitvec, int, truth, unary};
+use crate::build::{binary, bitvec, int, plus, truth, unary};
 use crate::fit::loose_outputs;
 use crate::sample::Slot;
 
@@ -36,7 +36,9 @@ pub fn computed(wiring: &Wiring, base: &Plan, reach: Reach) -> Vec<Plan> {
                 (0..sorts.len()).rev().filter(|&place| sorts[place] == *sort).map(column).collect::<Vec<_>>()
             };
             let options = match reach {
-                Reach::Near => near(wiring, &run.inputs[input], sort, &of_sort),
+                Reach::Near => {
+                    [fields(wiring, &sorts, sort), near(wiring, &run.inputs[input], sort, &of_sort)].concat()
+                }
                 Reach::Far => far(wiring, &run.inputs[input], sort, &of_sort),
             };
             let options = options.into_iter().filter(|option| *option != run.inputs[input]);
@@ -62,6 +64,51 @@ pub fn computed(wiring: &Wiring, base: &Plan, reach: Reach) -> Vec<Plan> {
     ranked.into_iter().map(|(_, plan)| plan).collect()
 }
 
+/// The plans in which a loop's next turn counts one input up or down.
+pub fn counting(wiring: &Wiring, loops: &[Plan], parallel: &Plan) -> Vec<Plan> {
+    let (id, relation) = (wiring.sampler.id.relation, wiring.sampler.relation());
+    let mut stateless = parallel.clone();
+    stateless.runs.push(PlannedRun {
+        relation: id,
+        term: Expr::Var(Var::Subject),
+        inputs: (0..relation.inputs.len()).map(column).collect(),
+    });
+    let mut plans = Vec::new();
+    for base in loops.iter().take(2).chain([&stateless]) {
+        let last = base.runs.len() - 1;
+        for (input, param) in
+            relation.input_params().enumerate().filter(|(_, param)| matches!(param.sort, Sort::Int | Sort::BitVec(_)))
+        {
+            for (from, step) in
+                [&base.runs[last].inputs[input], &column(input)].into_iter().flat_map(|from| [(from, -1), (from, 1)])
+            {
+                plans.push(with_inputs(base, last, [(input, plus(&param.sort, from, &step.into()))]));
+            }
+        }
+    }
+    plans
+}
+
+/// The fields of this sort in the columns, the latest first.
+fn fields(wiring: &Wiring, columns: &[Sort], sort: &Sort) -> Vec<Expr> {
+    let mut found = Vec::new();
+    for (place, own) in columns.iter().enumerate().rev() {
+        let Sort::Datatype(name) = own else { continue };
+        for constructor in
+            wiring.sampler.language.datatype_named(name).into_iter().flat_map(|datatype| &datatype.constructors)
+        {
+            let fitting = constructor.fields.iter().enumerate().filter(|(_, field)| field.sort == *sort);
+            let selector = |(index, field): (usize, &Param)| Op::Field {
+                selector: field.name.clone(),
+                constructor: constructor.name.clone(),
+                index,
+            };
+            found.extend(fitting.map(|field| unary(selector(field), &column(place))));
+        }
+    }
+    found
+}
+
 fn near(wiring: &Wiring, usual: &Expr, sort: &Sort, of_sort: &dyn Fn(&Sort) -> Vec<Expr>) -> Vec<Expr> {
     let mut options = of_sort(sort);
     match sort {
@@ -77,15 +124,12 @@ fn near(wiring: &Wiring, usual: &Expr, sort: &Sort, of_sort: &dyn Fn(&Sort) -> V
                 wiring.sampler.language.datatype_named(name).into_iter().flat_map(|datatype| &datatype.constructors)
             {
                 let mut tuples: Vec<Vec<Expr>> = vec![Vec::new()];
-                for (index, field) in constructor.fields.iter().enumerate() {
+                for field in &constructor.fields {
                     let choices = if field.sort == *sort { vec![usual.clone()] } else { of_sort(&field.sort) };
                     let longer = tuples.iter().flat_map(|tuple| {
                         choices.iter().map(move |choice| [&tuple[..], std::slice::from_ref(choice)].concat())
                     });
                     tuples = longer.take(16).collect();
-                    let selector =
-                        Op::Field { selector: field.name.clone(), constructor: constructor.name.clone(), index };
-                    options.extend((field.sort == *sort).then(|| unary(selector, usual)));
                 }
                 options.extend(
                     tuples.into_iter().map(|fields| Expr::app(Op::Construct(constructor.name.clone()), fields)),
@@ -142,7 +186,7 @@ pub fn echoed(wiring: &Wiring, base: &Plan, examples: &[Example], asker: &Asker)
                 for expr in same_place.chain(&found).flatten() {
                     expr.walk(&mut |part| {
                         let sort = part.sort(wiring.sampler.language, &|var| match var {
-                            semlens_language::Var::Local(place) => sorts[place].clone(),
+                            Var::Local(place) => sorts[place].clone(),
                             _ => Sort::Bool,
                         });
                         if sort.as_ref() == Some(params[input]) && !options[input].contains(part) {
@@ -162,7 +206,7 @@ pub fn echoed(wiring: &Wiring, base: &Plan, examples: &[Example], asker: &Asker)
 }
 
 /// A few small terms that between them echo all inputs that any does, each with pairs of an input and its output.
-fn echoes(wiring: &Wiring, id: semlens_language::RelationId) -> Vec<(Node, Vec<(usize, usize)>)> {
+fn echoes(wiring: &Wiring, id: RelationId) -> Vec<(Node, Vec<(usize, usize)>)> {
     let (pool, relation) = (wiring.sampler.pool, wiring.relation(id));
     let mut found: Vec<(Node, Vec<(usize, usize)>)> = Vec::new();
     for term in pool.stocks[relation.term_type].terms.iter().take(64) {

@@ -7,7 +7,7 @@ mod wiring;
 
 use semlens_language::{Expr, RelationId, Var};
 
-pub use self::computed::{Reach, computed, echoed};
+pub use self::computed::{Reach, computed, counting, echoed};
 pub use self::guess::Guesses;
 pub use self::observe::Observed;
 pub use self::wiring::Wiring;
@@ -34,6 +34,16 @@ impl PlannedRun {
     /// The place of the child that is run. `None` for the next turn of a loop.
     pub fn child(&self) -> Option<usize> {
         if let Expr::Var(Var::Child(place)) = self.term { Some(place) } else { None }
+    }
+}
+
+impl std::fmt::Display for Plan {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let name = |var| format!("{var:?}").replace("Local", "c").replace(['(', ')'], "").into();
+        self.runs.iter().try_for_each(|run| {
+            let inputs: Vec<String> = run.inputs.iter().map(|input| input.infix(&name)).collect();
+            write!(out, "{} on {}; ", run.term.infix(&name), inputs.join(", "))
+        })
     }
 }
 

@@ -117,12 +117,15 @@ fn answers(run: &PlannedRun, table: &Table, examples: &[Example], asker: &Asker)
     for (row, example) in examples.iter().enumerate() {
         let inputs = inputs.iter().map(|input| table.value(input.words[row], &input.sort)).collect();
         let (Some(inputs), Ok(Value::Node(term))) = (inputs, run.term.eval(&env(&example.query))) else { continue };
+        let query = Query { relation: run.relation, term, inputs };
         if run.child().is_none() && matches!(example.answer, Answer::GaveUp(_)) {
             // The next turn of a loop that did not end would be as dear, and tell as little.
             answers[row] = Some(example.answer.clone());
+        } else if query == example.query {
+            answers[row] = Some(Answer::GaveUp("the term needs its own result".into()));
         } else {
             rows.push(row);
-            queries.push(Query { relation: run.relation, term, inputs });
+            queries.push(query);
         }
     }
     rows.into_iter().zip(asker.ask(&queries)?).for_each(|(row, answer)| answers[row] = Some(answer));

@@ -62,11 +62,11 @@ pub fn breed(pool: &Pool, values: &Values, asker: &Asker, seed: u64) -> Result<V
         let mut offspring: Vec<(usize, Query)> = Vec::new();
         for (place, habitat) in habitats.iter().enumerate() {
             for &relation in &residents {
-                let stock = &pool.stocks[language.relation(relation).term_type];
+                let term_type = language.relation(relation).term_type;
                 let terms = if generation == 0 {
-                    stock.leaves.iter().take(24).cloned().collect()
+                    pool.stocks[term_type].leaves.iter().take(24).cloned().collect()
                 } else {
-                    habitat.offspring(pool, values, relation, brood, rng)
+                    habitat.offspring(pool, values, term_type, brood, rng)
                 };
                 offspring.extend(
                     terms.into_iter().map(|term| (place, Query { relation, term, inputs: habitat.inputs.clone() })),
@@ -85,15 +85,10 @@ pub fn breed(pool: &Pool, values: &Values, asker: &Asker, seed: u64) -> Result<V
 }
 
 impl Habitat {
-    fn offspring(&self, pool: &Pool, values: &Values, relation: RelationId, count: usize, rng: &mut Rng) -> Vec<Node> {
-        let stock = &pool.stocks[values.language.relation(relation).term_type];
+    pub fn offspring(&self, pool: &Pool, values: &Values, term_type: usize, count: usize, rng: &mut Rng) -> Vec<Node> {
+        let (stock, productions) = (&pool.stocks[term_type], &values.language.term_types[term_type].productions);
         // A production with two children has more to give than one with one.
-        let sound = values
-            .language
-            .productions(relation)
-            .iter()
-            .enumerate()
-            .filter(|(number, _)| !stock.faulty.contains(number));
+        let sound = productions.iter().enumerate().filter(|(number, _)| !stock.faulty.contains(number));
         let weighted: Vec<_> = sound
             .flat_map(|(_, production)| std::iter::repeat_n(production, production.children.len().pow(2)))
             .collect();

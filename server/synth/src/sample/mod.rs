@@ -8,6 +8,7 @@ mod values;
 use std::ops::Range;
 use std::sync::Arc;
 
+use dashu_int::IBig;
 use rand::Rng as _;
 use semlens_language::{Language, Node, Production, Query, Relation, RuleId, Sort, Value};
 
@@ -76,21 +77,26 @@ impl<'a> Sampler<'a> {
     }
 
     fn plain(&self, number: usize) -> Option<Query> {
-        let values = Values { constants: &self.language.constants, ..self.values() };
+        let values = Values { constants: &self.pool.constants, ..self.values() };
         let inputs = values.inputs(self.relation(), None, &mut stream(self.seed, ("inputs", number)))?;
         self.query(inputs, number, |term_type, place, rng| {
             // Now and then all children are drawn alike, and so are equal.
             let mut alike = stream(self.seed, ("child", number, 0usize));
             let rng = if number % 16 == 5 && place > 0 { &mut alike } else { rng };
-            self.refreshed(term_type, self.pool.stocks[term_type].draw(rng)?, rng)
+            let newborn = rng.random_bool(0.25).then(|| self.pool.newborn(&values, term_type, rng)).flatten();
+            newborn.or_else(|| self.refreshed(term_type, self.pool.stocks[term_type].draw(rng)?, rng))
         })
     }
 
     fn in_habitat(&self, number: usize) -> Option<Query> {
         let rng = &mut stream(self.seed, ("habitat", number));
         let habitat = pick(&self.pool.habitats, rng)?;
-        let mut query =
-            self.query(habitat.inputs.clone(), number, |term_type, _, rng| habitat.draw(self.pool, term_type, rng))?;
+        let mut query = self.query(habitat.inputs.clone(), number, |term_type, _, rng| {
+            // A habitat has few terms to offer a production with one child, so more are made.
+            let is_new = self.subterms().count() == 1 && number > 256 && number % 4 != 1;
+            let new = is_new.then(|| habitat.offspring(self.pool, &self.values(), term_type, 1, rng).pop()).flatten();
+            new.or_else(|| habitat.draw(self.pool, term_type, rng))
+        })?;
         // The habitats' inputs suit the children, and a production that sums them up may care for others.
         if density(self.relation()).is_none() && !query.inputs.is_empty() && rng.random() {
             let place = rng.random_range(0..query.inputs.len());
@@ -139,16 +145,39 @@ impl<'a> Sampler<'a> {
     /// Samples in which every number that can be set goes through all small values. Passes differ in all else.
     pub fn sweep(&self, pass: usize) -> Vec<Query> {
         let start = (1 << 24) + pass * SWEEP;
-        let sample = |(step, query): (usize, Query)| {
+        let sample = |(step, mut query): (usize, Query)| {
+            // In the first pass each child stays the same echo, so that it gives every value in turn.
+            for (place, term_type) in self.subterms().filter(|_| pass == 0) {
+                let echoes = &self.pool.stocks[term_type].echoes;
+                if let Some(echo) = echoes.get(place % echoes.len().max(1)) {
+                    query = Slot::Child(place).set(&query, Value::Node(echo.clone()));
+                }
+            }
             let slots = self.slots(&query).into_iter().enumerate();
             let set = slots.filter_map(|(place, (slot, sort))| Some((slot, swept(&sort, step + place * (37 + pass))?)));
-            let swept = set.fold(None, |last: Option<Query>, (slot, value)| {
+            set.fold(None, |last: Option<Query>, (slot, value)| {
                 let next = slot.set(last.as_ref().unwrap_or(&query), value);
                 if self.admits(&next) { Some(next) } else { last }
-            });
-            swept
+            })
         };
         self.echoing(start..start + SWEEP, Some(Scale::Small)).into_iter().enumerate().filter_map(sample).collect()
+    }
+
+    /// Samples in which every bit-vector is at an end of its signed or unsigned range, often all at the same.
+    pub fn corners(&self, count: usize) -> Vec<Query> {
+        let rng = &mut stream(self.seed, "corners");
+        let sample = |(number, query): (usize, Query)| {
+            let mut corner = None;
+            for (slot, sort) in self.slots(&query) {
+                let Sort::BitVec(width) = sort else { continue };
+                let sign = IBig::ONE << (width as usize - 1);
+                let ends = [IBig::NEG_ONE, IBig::ZERO, IBig::ONE, &sign - 1, sign];
+                let end = ends[if number % 2 == 0 { number / 2 % 5 } else { rng.random_range(0..5) }].clone();
+                corner = Some(slot.set(corner.as_ref().unwrap_or(&query), crate::build::number(&sort, end)));
+            }
+            corner.filter(|corner| self.admits(corner))
+        };
+        self.echoing(1 << 26..(1 << 26) + count, None).into_iter().enumerate().filter_map(sample).collect()
     }
 
     /// Samples in which one child is known to have no result: they show whether it is run.

@@ -25,6 +25,8 @@ pub struct Pool {
     /// Each term's answers on the probes of each of its relations.
     pub answers: FxHashMap<(RelationId, Node), Vec<Answer>>,
     pub habitats: Vec<Habitat>,
+    /// The file's constants, and then the results of leaves that always give the same.
+    pub constants: Vec<Value>,
 }
 
 /// The terms of one term type.
@@ -41,6 +43,8 @@ pub struct Stock {
     pub twins: Vec<[Node; 2]>,
     /// Productions on which the interpreter faults or wavers. They are kept out of other productions' samples.
     pub faulty: FxHashSet<usize>,
+    /// Productions with a term that the interpreter gave up on.
+    pub slow: FxHashSet<usize>,
     by_behaviour: FxHashMap<Behaviour, Node>,
 }
 
@@ -104,7 +108,38 @@ impl Pool {
             }
         }
         pool.habitats = habitat::breed(&pool, &values, asker, seed)?;
+        pool.constants = language.constants.clone();
+        for id in language.relation_ids() {
+            for leaf in
+                pool.stocks[language.relation(id).term_type].leaves.iter().filter(|leaf| leaf.fields().is_empty())
+            {
+                let answers = pool
+                    .answers
+                    .get(&(id, leaf.clone()))
+                    .filter(|answers| answers.windows(2).all(|pair| pair[0] == pair[1]));
+                let results = answers
+                    .and_then(|answers| answers.first()?.outputs())
+                    .into_iter()
+                    .flat_map(|outputs| outputs.iter());
+                let new: Vec<Value> =
+                    results.filter(|value| is_remarkable(value) && !pool.constants.contains(value)).cloned().collect();
+                pool.constants.extend(new);
+            }
+        }
         Ok(pool)
+    }
+
+    /// A term that is not in the pool, but made of terms that are. The probes may not tell what sets it apart.
+    pub fn newborn(&self, values: &Values, term_type: usize, rng: &mut Rng) -> Option<Node> {
+        let (stock, productions) = (&self.stocks[term_type], &values.language.term_types[term_type].productions);
+        let is_fit = |number: &usize| {
+            !productions[*number].children.is_empty() && !stock.faulty.contains(number) && !stock.slow.contains(number)
+        };
+        let production = *pick(&(0..productions.len()).filter(is_fit).collect::<Vec<_>>(), rng)?;
+        build(values, &productions[production], rng, |child, _, rng| {
+            let stock = &self.stocks[child];
+            pick(&stock.echoes, rng).filter(|_| rng.random_bool(0.6)).or_else(|| pick(&stock.terms, rng)).cloned()
+        })
     }
 
     fn offspring(&self, values: &Values, brood: usize, rng: &mut Rng) -> Vec<Offspring> {
@@ -176,6 +211,9 @@ impl Pool {
         }
 
         for (Offspring(term_type, production, term), answers) in offspring.into_iter().zip(answers) {
+            if !answers.iter().all(Answer::is_definite) {
+                self.stocks[term_type].slow.insert(production);
+            }
             if !self.stocks[term_type].faulty.contains(&production) && self.stocks[term_type].admit(&term, &answers) {
                 let mut rest = &answers[..];
                 for relation in relations(term_type) {
@@ -215,6 +253,16 @@ impl Stock {
         }
         self.by_behaviour.entry(behaviour).or_insert_with(|| term.clone());
         true
+    }
+}
+
+/// Whether plain sampling would seldom hit on the value.
+fn is_remarkable(value: &Value) -> bool {
+    match value {
+        Value::Int(number) => !i8::try_from(number).is_ok_and(|number| (-9..=9).contains(&number)),
+        Value::BitVec(vector) => *vector.bits() > 3u8.into(),
+        Value::String(text) => !text.is_empty(),
+        _ => false,
     }
 }
 

@@ -162,7 +162,15 @@ impl Values<'_> {
             _ => matches!((value, sort), (Value::Int(_), Sort::Int) | (Value::String(_), Sort::String)),
         };
         let known = *pick(&self.constants.iter().filter(fits).collect::<Vec<_>>(), rng)?;
-        if rng.random_bool(0.4) { Some(known.clone()) } else { self.near(known, sort, rng) }
+        match known {
+            _ if rng.random_bool(0.3) => Some(known.clone()),
+            Value::String(text) if rng.random_bool(0.7) => {
+                let parts = [(); 4]
+                    .map(|()| if rng.random_bool(0.4) { text.to_string() } else { self.text(Scale::Small, rng) });
+                Some(Value::String(parts.concat().into()))
+            }
+            _ => self.near(known, sort, rng),
+        }
     }
 
     /// A value that differs a little.

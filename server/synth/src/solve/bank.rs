@@ -33,7 +33,7 @@ pub struct Bank<'a> {
     table: &'a Table<'a>,
     operators: &'a [Operator],
     /// Each with its cost.
-    leaves: &'a [(Term, usize)],
+    leaves: Vec<(Term, usize)>,
     /// The rows of the table that the vectors stand for.
     pub rows: Vec<usize>,
     sorts: Vec<Sort>,
@@ -50,13 +50,24 @@ impl<'a> Bank<'a> {
     pub fn grow(
         table: &'a Table<'a>,
         operators: &'a [Operator],
-        leaves: &'a [(Term, usize)],
+        leaves: Vec<(Term, usize)>,
         rows: Vec<usize>,
         work: usize,
         stop: &Stop,
     ) -> Bank<'a> {
         let (sorts, entries, words, levels, by_hash) = Default::default();
-        let mut bank = Bank { table, operators, leaves, rows, sorts, entries, words, levels, by_hash, work_left: work };
+        let mut bank = Bank {
+            table,
+            operators,
+            leaves: leaves.clone(),
+            rows,
+            sorts,
+            entries,
+            words,
+            levels,
+            by_hash,
+            work_left: work,
+        };
         for cost in 1..=MAX_COST {
             for (place, (leaf, _)) in leaves.iter().enumerate().filter(|(_, leaf)| leaf.1 == cost) {
                 let words: Vec<Word> = bank.rows.iter().map(|&row| leaf.words[row]).collect();

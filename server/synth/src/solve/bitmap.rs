@@ -32,7 +32,8 @@ impl Solver<'_> {
         let wanted = traces(&goal.words, width(&goal.sort).filter(|_| rows.len() >= 12)?, &rows);
         let from = |terms: &[&Term]| {
             let sources = sources(&wanted, terms, &rows)?;
-            let spellings = [by_masks(&sources, terms), by_fields(&sources, terms)];
+            let spellings =
+                [by_masks(&sources, terms), by_fields(&sources, terms), sign_extended(&wanted, &sources, terms)];
             smallest(spellings.iter().flatten().filter_map(|expr| self.table.meeting(goal, expr)))
         };
         from(&atoms).or_else(|| compounds.into_iter().find_map(|term| from(&[term])))
@@ -105,6 +106,12 @@ fn by_masks(sources: &[Source], terms: &[&Term]) -> Option<Expr> {
     parts.extend((ones != 0).then(|| bitvec(size, ones)));
     let joined = parts.into_iter().reduce(|left, right| binary(Op::BvOr, &left, &right))?;
     Some(if flips == 0 { joined } else { binary(Op::BvXor, &joined, &bitvec(size, flips)) })
+}
+
+/// Fields whose highest bit is repeated.
+fn sign_extended(wanted: &[u128], sources: &[Source], terms: &[&Term]) -> Option<Expr> {
+    let copies = wanted.iter().rev().take_while(|trace| Some(*trace) == wanted.last()).count() - 1;
+    (copies > 0).then_some(unary(Op::SignExtend(copies as u32), &by_fields(&sources[..sources.len() - copies], terms)?))
 }
 
 /// A concatenation of extracted fields and constants.

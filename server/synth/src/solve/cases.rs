@@ -1,16 +1,17 @@
 //! Conditionals: expressions that are each right on some rows, and tests that choose between them.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use semlens_language::{Expr, Sort};
+use semlens_language::{Expr, Name, Sort, Value};
 
 use super::bits::Bits;
 use super::literals::is_numeric;
 use super::table::{Goal, Term};
 use super::words::{MISSING, Word};
 use super::{Effort, Solver, smallest};
-use crate::build::ite;
+use crate::build::{collected, ite};
 
 /// An expression with the rows on which it is right.
 #[derive(Clone)]
@@ -22,7 +23,7 @@ struct Piece {
 
 impl Piece {
     fn new(goal: &Goal, term: &Term, cost: usize) -> Piece {
-        Piece { expr: term.expr.clone(), rows: goal.rows_met_by(term), cost }
+        Piece { expr: collected(&term.expr), rows: goal.rows_met_by(term), cost }
     }
 }
 
@@ -35,12 +36,18 @@ impl Solver<'_> {
             return plain;
         }
         pieces.extend(self.enumerated_pieces(goal));
-        let enumerated = smallest(plain.into_iter().chain(self.assemble(goal, &pieces, true)));
+        let enumerated =
+            smallest([plain, self.assemble(goal, &pieces, true), self.extremum(goal)].into_iter().flatten());
         if self.effort == Effort::Glance || enumerated.as_ref().is_some_and(|term| term.expr.size() <= 14) {
             return enumerated;
         }
         pieces.extend(self.fitted_pieces(goal));
         smallest(enumerated.into_iter().chain(self.assemble(goal, &pieces, true)))
+    }
+
+    /// A choice between atoms and constants by simple tests. It reads better than arithmetic that mimics it.
+    pub(super) fn by_plain_cases(&self, goal: &Goal) -> Option<Term> {
+        self.assemble(goal, &self.plain_pieces(goal), false).filter(|term| term.expr.size() <= 12)
     }
 
     /// The atoms, and the values that are wanted most often.
@@ -57,7 +64,10 @@ impl Solver<'_> {
 
     /// The enumerated expressions that are right most often, or where those before them are not.
     fn enumerated_pieces(&self, goal: &Goal) -> Vec<Piece> {
-        let bank = self.bank(self.working_rows(goal, 40), self.effort.min(Effort::Search));
+        if matches!(goal.sort, Sort::Array(..) | Sort::Datatype(_)) {
+            return self.pieces_by_constructor(goal);
+        }
+        let bank = self.bank(goal, self.working_rows(goal, 40), self.effort.min(Effort::Search));
         let hits = |entry: u32| {
             let rows = bank.rows.iter().zip(bank.vector(entry));
             rows.fold(0u64, |hits, (&row, &word)| hits << 1 | u64::from(word == goal.words[row]))
@@ -77,6 +87,22 @@ impl Solver<'_> {
         chosen.into_iter().filter_map(|entry| Some(Piece::new(goal, &bank.term(entry)?, bank.cost(entry)))).collect()
     }
 
+    /// For each constructor, an expression for the rows that want it.
+    fn pieces_by_constructor(&self, goal: &Goal) -> Vec<Piece> {
+        let mut groups: BTreeMap<Name, Vec<usize>> = BTreeMap::new();
+        for row in goal.rows.iter() {
+            if let Some(Value::Node(node)) = self.table.value(goal.words[row], &goal.sort) {
+                groups.entry(node.constructor().clone()).or_default().push(row);
+            }
+        }
+        let seeds =
+            groups.into_values().map(|rows| goal.within(goal.rows.only(rows))).filter(|seed| seed.rows != goal.rows);
+        seeds
+            .filter_map(|seed| self.direct_with(&seed, Effort::Glance))
+            .map(|term| Piece::new(goal, &term, term.expr.size()))
+            .collect()
+    }
+
     /// Expressions fitted to rows that are likely to share a case: one side of a simple test, or neighbours in size.
     fn fitted_pieces(&self, goal: &Goal) -> Vec<Piece> {
         let literals = self.literals().iter().filter(|literal| literal.cost <= 4).take(self.effort.pick(0, 12, 30));
@@ -88,7 +114,8 @@ impl Solver<'_> {
             let windows = values.chunks((values.len() / self.effort.pick(1, 6, 14)).max(7));
             seeds.extend(windows.map(|window| goal.rows.only(window.iter().copied().flatten().map(|(_, row)| *row))));
             let sides = order.chunk_by(|a, b| a.0.signum() == b.0.signum());
-            seeds.extend(sides.map(|side| goal.rows.only(side.iter().map(|(_, row)| *row))));
+            let (lowest, highest) = (&order[..order.len().min(10)], &order[order.len().saturating_sub(10)..]);
+            seeds.extend(sides.chain([lowest, highest]).map(|side| goal.rows.only(side.iter().map(|(_, row)| *row))));
         }
         let mut pieces: Vec<Piece> = Vec::new();
         for seed in seeds.into_iter().filter(|seed| seed.count() >= 6 && *seed != goal.rows) {
@@ -111,8 +138,9 @@ impl Solver<'_> {
                 let rest = self.direct_with(&goal.within(open.clone()), effort);
                 piece = rest.map_or(piece, |term| Piece::new(goal, &term, term.expr.size()));
             }
-            if piece.rows.count_common(&open) < self.effort.pick(2, 1, 1) || chosen.len() == self.effort.pick(3, 6, 12)
-            {
+            // One row is too little for anything but a column, unless all else has failed.
+            let least = if self.effort == Effort::Glance && !matches!(piece.expr, Expr::Var(_)) { 2 } else { 1 };
+            if piece.rows.count_common(&open) < least || chosen.len() == self.effort.pick(4, 6, 12) {
                 return None;
             }
             open = open.minus(&piece.rows);
@@ -121,6 +149,12 @@ impl Solver<'_> {
         for place in (0..chosen.len()).rev() {
             if only_by(&chosen, place, &goal.rows).is_empty() {
                 chosen.remove(place);
+            } else {
+                // A piece that is right on more rows than it must be is often so by a trick.
+                let needed = only_by(&chosen, place, &goal.rows);
+                let options = pieces.iter().filter(|piece| needed.is_within(&piece.rows)).chain([&chosen[place]]);
+                let plainest = options.min_by_key(|piece| (piece.cost, !matches!(piece.expr, Expr::Const(_))));
+                chosen[place] = plainest.unwrap_or(&chosen[place]).clone();
             }
         }
         self.table.meeting(goal, &self.decision_list(chosen, goal.rows.clone())?)

@@ -14,6 +14,20 @@ use crate::build::{binary, connect, ite, not, truth};
 /// Past this many literals times rows, long conjunctions are sought only where no short one will do.
 const SMALL_PROBLEM: usize = 150_000;
 
+/// How large a formula may be.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub cost: usize,
+    /// Whether a conjunction may have more than two literals. Those are far dearer to find.
+    pub allows_long: bool,
+}
+
+impl From<usize> for Limit {
+    fn from(cost: usize) -> Limit {
+        Limit { cost, allows_long: true }
+    }
+}
+
 /// A formula with its cost.
 pub type Formula = (Expr, usize);
 
@@ -44,13 +58,14 @@ impl<'a> Conjunction<'a> {
 
 impl Solver<'_> {
     /// An expression for a Boolean goal, of at most this cost.
-    pub fn test(&self, goal: &Goal, limit: usize) -> Option<Term> {
+    pub fn test(&self, goal: &Goal, limit: impl Into<Limit>) -> Option<Term> {
         let yes = goal.rows.filter(|row| goal.words[row] == 1);
         self.table.meeting(goal, &self.separate(&yes, &goal.rows.minus(&yes), limit)?.0)
     }
 
     /// A formula of at most this cost that is true on `yes` and false on `no`.
-    pub fn separate(&self, yes: &Bits, no: &Bits, limit: usize) -> Option<Formula> {
+    pub fn separate(&self, yes: &Bits, no: &Bits, limit: impl Into<Limit>) -> Option<Formula> {
+        let Limit { cost: limit, allows_long } = limit.into();
         if yes.is_empty() || no.is_empty() {
             return Some((truth(no.is_empty()), 1));
         }
@@ -64,14 +79,14 @@ impl Solver<'_> {
             let limit = best.as_ref().map_or(limit, |(_, cost)| cost - 1);
             best = attempt(limit).filter(|(_, cost)| *cost <= limit).or(best.take());
         };
-        improve(&|limit| self.cover(yes, no, limit).map(|cover| spell(&cover, false)));
-        improve(&|limit| self.cover(no, yes, limit + 4).map(|cover| spell(&cover, true)));
-        improve(&|_| self.parity(yes, no));
+        improve(&|limit| self.cover(yes, no, limit, allows_long).map(|cover| spell(&cover, false)));
+        improve(&|limit| self.cover(no, yes, limit + 4, allows_long).map(|cover| spell(&cover, true)));
+        improve(&|limit| (allows_long && limit > 3).then(|| self.parity(yes, no))?);
         best
     }
 
     /// Conjunctions that together hold on all of `yes`, and on none of `no`.
-    fn cover(&self, yes: &Bits, no: &Bits, limit: usize) -> Option<Vec<Vec<Literal>>> {
+    fn cover(&self, yes: &Bits, no: &Bits, limit: usize, allows_long: bool) -> Option<Vec<Vec<Literal>>> {
         let (mut cover, mut cost, mut remaining) = (Vec::<Vec<Literal>>::new(), 0, yes.clone());
         while !remaining.is_empty() {
             let thresholds = self.thresholds(&remaining, no);
@@ -82,7 +97,9 @@ impl Solver<'_> {
             let short = best_pair(&start, &literals);
             let is_complete = short.as_ref().is_some_and(|short| short.covered == remaining && short.cost() <= 6);
             let wants_long = short.is_none() || !is_complete && literals.len() * self.table.rows < SMALL_PROBLEM;
-            let long = wants_long.then(|| best_by_beam(&start, &literals, self.effort.pick(3, 6, 12))).flatten();
+            let long = (allows_long && wants_long)
+                .then(|| best_by_beam(&start, &literals, self.effort.pick(3, 6, 12)))
+                .flatten();
             let best = long.into_iter().chain(short).max_by_key(Conjunction::worth)?;
 
             cost += best.cost() + usize::from(best.literals.len() > 1);

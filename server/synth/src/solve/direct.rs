@@ -8,7 +8,7 @@ use super::kernel;
 use super::table::{Goal, Term};
 use super::words::{MISSING, Word};
 use super::{Blocks, Effort, Solver, smallest};
-use crate::build::binary;
+use crate::build::{binary, collected};
 
 /// The rows that enumeration looks at. What fits them is then tried on the others.
 const WORKING_ROWS: usize = 20;
@@ -33,28 +33,38 @@ impl Solver<'_> {
         if let Some(term) = self.trivial(goal) {
             return Some(term);
         }
+        if matches!(goal.sort, Sort::Array(..) | Sort::Datatype(_)) && self.table.language.functions.is_empty() {
+            return self.deduced(goal, effort);
+        }
         let enumerated = self.enumerate(goal, Effort::Glance);
+        if enumerated.as_ref().is_some_and(|(_, cost)| *cost > 3)
+            && let Some(term) = self.by_plain_cases(goal)
+        {
+            return Some(term);
+        }
         if let Some((term, ..=CHEAP)) = enumerated {
             return Some(term);
         }
         // An idiom is spelled at length, but counts as one operator.
-        let solved = self.by_template(goal).map(|term| (term.expr.size(), term));
+        let solved = self.by_template(goal, effort).map(|term| (term.expr.size(), term));
         let best = enumerated.map(|(term, cost)| (cost, term)).into_iter().chain(solved).min_by_key(|(cost, _)| *cost);
         let deeper = || (effort > Effort::Glance).then(|| self.enumerate(goal, effort))?;
         best.map(|(_, term)| term).or_else(|| deeper().map(|(term, _)| term))
     }
 
-    fn by_template(&self, goal: &Goal) -> Option<Term> {
+    fn by_template(&self, goal: &Goal, effort: Effort) -> Option<Term> {
         match goal.sort {
             Sort::Int => self.polynomial(goal).or_else(|| self.scaled(goal)),
             Sort::BitVec(_) => smallest([self.rearranged(goal), self.polynomial(goal)].into_iter().flatten())
                 .or_else(|| self.scaled(goal)),
-            _ => self.deduced(goal),
+            Sort::String => self.concatenation(goal).or_else(|| self.replacement(goal)),
+            _ => self.deduced(goal, effort),
         }
     }
 
-    pub(super) fn bank(&self, rows: Vec<usize>, effort: Effort) -> Bank<'_> {
+    pub(super) fn bank(&self, goal: &Goal, rows: Vec<usize>, effort: Effort) -> Bank<'_> {
         let Blocks { operators, leaves } = self.blocks();
+        let leaves = leaves.iter().cloned().chain(self.mined(goal).into_iter().map(|constant| (constant, 2))).collect();
         Bank::grow(self.table, operators, leaves, rows, effort.pick(1_500, 40_000, 400_000), self.context.stop)
     }
 
@@ -71,10 +81,11 @@ impl Solver<'_> {
         let mut rows = self.working_rows(goal, WORKING_ROWS);
         // The right expression may have been dropped as the twin of a wrong one, so tell them apart and start over.
         for _ in 0..effort.pick(3, 3, 2) {
-            let bank = self.bank(rows.clone(), effort);
+            let bank = self.bank(goal, rows.clone(), effort);
             let look = self.look(goal, &bank);
             if look.found.is_some() || look.refuting.is_empty() || self.is_stopped() {
-                return look.found;
+                let scaled = || (effort > Effort::Glance).then(|| self.scaled_entry(goal, &bank))?;
+                return look.found.or_else(|| scaled().map(|term| (term.clone(), term.expr.size())));
             }
             rows.extend(look.refuting);
         }
@@ -97,7 +108,7 @@ impl Solver<'_> {
         for (term, cost) in candidates.iter().filter_map(|(cost, expr)| Some((self.table.eval(expr)?, *cost))) {
             let wrong = |row: &usize| term.words[*row] != goal.words[*row];
             if !goal.rows.iter().any(|row| wrong(&row)) {
-                look.found = Some((term, cost));
+                look.found = Some((Term { expr: collected(&term.expr), ..term }, cost));
                 break;
             } else if !look.refuting.iter().any(wrong) {
                 look.refuting.extend(goal.rows.iter().filter(wrong).take(2));
@@ -116,6 +127,10 @@ impl Solver<'_> {
             _ => return Vec::new(),
         };
         let (mut found, mut left) = (Vec::new(), vec![MISSING; wanted.len()]);
+        if goal.sort != Sort::Int {
+            found.extend(bitwise_halves(bank, &goal.sort, wanted, BvOr, |a, b| a | b));
+            found.extend(bitwise_halves(bank, &goal.sort, wanted, BvAnd, |a, b| a & b));
+        }
         let mut interner = self.table.interner.borrow_mut();
         for right in bank.of_sort(&goal.sort).take_while(|&entry| bank.cost(entry) <= 7).take(20_000) {
             let columns = [(&goal.sort, wanted), (&goal.sort, bank.vector(right))];
@@ -125,10 +140,7 @@ impl Solver<'_> {
                 found.extend(bank.find(&goal.sort, &left).map(|left| (op.clone(), left, right)));
             }
         }
-        if goal.sort != Sort::Int {
-            found.extend(bitwise_halves(bank, &goal.sort, wanted, BvOr, |a, b| a | b));
-            found.extend(bitwise_halves(bank, &goal.sort, wanted, BvAnd, |a, b| a & b));
-        }
+
         found
     }
 }

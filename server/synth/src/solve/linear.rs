@@ -24,7 +24,7 @@ impl Solver<'_> {
         // Each monomial with the place of its last factor.
         let mut monomials: Vec<(Term, usize)> = atoms.iter().map(|&atom| atom.clone()).zip(0..).collect();
         let mut highest = 0..monomials.len();
-        for _ in 0..self.effort.pick(2, 4, 5) {
+        for _ in 0..self.effort.pick(3, 4, 5) {
             if let Some(term) = self.combination(goal, &monomials.iter().map(|(term, _)| term).collect::<Vec<_>>()) {
                 return Some(term);
             }

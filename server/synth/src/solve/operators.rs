@@ -47,10 +47,8 @@ pub fn operators(language: &Language, sorts: &[Sort]) -> Vec<Operator> {
             Sort::BitVec(width) => catalogue.bitvectors(*width),
             Sort::String => catalogue.strings(),
             Sort::RegLan => catalogue.regexes(),
-            Sort::Array(key, value) => {
-                catalogue.op(Op::Select, &[sort, key], 1);
-                catalogue.op(Op::Store, &[sort, key, value], 1);
-            }
+            // Arrays and datatype values are built by deduction, which is far cheaper.
+            Sort::Array(key, _) => catalogue.op(Op::Select, &[sort, key], 1),
             Sort::Datatype(name) => catalogue.datatype(name, sort),
             Sort::Bool | Sort::Term(_) | Sort::Opaque(..) => {}
         }
@@ -63,7 +61,9 @@ pub const MAX_ARITY: usize = 4;
 /// The constants worth enumerating, with their costs. Others are solved for.
 pub fn constants(sort: &Sort) -> Vec<(Value, usize)> {
     match sort {
-        Sort::Int => [(0, 1), (1, 1), (2, 1), (-1, 2), (10, 3)].map(|(number, cost)| (Value::int(number), cost)).into(),
+        Sort::Int => {
+            [(0, 1), (1, 1), (2, 1), (-1, 2), (10, 3), (100, 3)].map(|(number, cost)| (Value::int(number), cost)).into()
+        }
         Sort::BitVec(width) => {
             let sign = UBig::ONE << (*width as usize - 1);
             let numbers =
@@ -148,11 +148,13 @@ impl Catalogue<'_> {
         self.add(negative(&binary(BvAnd, &binary(BvXor, a, total), &binary(BvXor, b, total))), two, 2, true);
         self.add(negative(&binary(BvAnd, &binary(BvXor, a, b), &binary(BvXor, a, difference))), two, 2, false);
 
-        for by in 2..width.min(64) {
-            let cost = if by % 8 == 0 || by == width / 2 { 3 } else { 4 };
+        for by in 1..width.min(64) {
+            let cost = if by == 1 || by % 8 == 0 || by == width / 2 { 2 } else { 3 };
             self.add(binary(BvShl, a, &bitvec(width, by)), one, cost, false);
             self.add(binary(BvLshr, a, &bitvec(width, by)), one, cost, false);
             self.add(binary(BvAshr, a, &bitvec(width, by)), one, cost + 1, false);
+            let (low, high) = (unary(Extract(width - by - 1, 0), a), unary(Extract(width - 1, width - by), a));
+            self.add(binary(Concat, &low, &high), one, cost, false);
         }
         self.conversions(width);
     }
@@ -180,12 +182,16 @@ impl Catalogue<'_> {
         self.ops([StrFromInt, StrFromCode], &[number], 1);
         self.ops([StrConcat, StrContains, StrPrefixOf, StrSuffixOf, StrLt, StrLe], &[text, text], 1);
         self.op(StrAt, &[text, number], 1);
+        self.add(Expr::app(StrIndexOf, [a.clone(), b.clone(), int(0)]), &[text, text], 1, false);
+        self.add(Expr::app(StrSubstr, [a.clone(), int(0), b.clone()]), &[text, number], 1, false);
         self.op(StrSubstr, &[text, number, number], 1);
         self.op(StrIndexOf, &[text, text, number], 1);
         self.ops([StrReplace, StrReplaceAll], &[text, text, text], 1);
-        // All from a place on, and the last so many characters.
+        // All from a place on, all after the first match, and the last so many characters.
+        let past = binary(Add, &Expr::app(StrIndexOf, [a.clone(), b.clone(), int(0)]), &unary(StrLen, b));
+        self.add(Expr::app(StrSubstr, [a.clone(), past, unary(StrLen, a)]), &[text, text], 2, false);
         let length = &unary(StrLen, a);
-        self.add(Expr::app(StrSubstr, [a.clone(), b.clone(), length.clone()]), &[text, number], 2, false);
+        self.add(Expr::app(StrSubstr, [a.clone(), b.clone(), length.clone()]), &[text, number], 1, false);
         self.add(Expr::app(StrSubstr, [a.clone(), binary(Sub, length, b), b.clone()]), &[text, number], 2, false);
     }
 
@@ -202,10 +208,6 @@ impl Catalogue<'_> {
         let Some(datatype) = self.language.datatype_named(name) else { return };
         for constructor in &datatype.constructors {
             self.op(Op::Is(constructor.name.clone()), &[sort], 1);
-            let fields: Vec<&Sort> = constructor.fields.iter().map(|field| &field.sort).collect();
-            if (1..=MAX_ARITY).contains(&fields.len()) {
-                self.op(Op::Construct(constructor.name.clone()), &fields, 1);
-            }
         }
     }
 }

@@ -1,14 +1,17 @@
 //! Scaling, division and remainder by unknown constants.
 
+use std::cmp::Ordering;
+
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, DivEuclid, DivRemEuclid, Gcd, RemEuclid};
 use semlens_language::{Expr, Op, Sort};
 
+use super::bank::Bank;
 use super::linear::centred;
 use super::table::{Goal, Term};
 use super::words::MISSING;
 use super::{Effort, Solver};
-use crate::build::{binary, int, number, plus, sum};
+use crate::build::{binary, collected, int, number, plus, sum};
 
 /// A term's number and the wanted number, in one row.
 type Point = (IBig, IBig);
@@ -23,13 +26,8 @@ impl Solver<'_> {
         let wanted: Option<Vec<IBig>> = numbers(&goal.words);
         let wanted = wanted.filter(|wanted| wanted.len() > 5)?;
 
-        let one_term = terms.iter().filter(|term| is_function_of(goal, term)).find_map(|term| {
-            let given: Option<Vec<IBig>> = numbers(&term.words);
-            let points: Vec<Point> = given?.into_iter().zip(wanted.iter().cloned()).collect();
-            let mut guesses = divisions(&goal.sort, &term.expr, &points);
-            guesses.extend(remainder(&goal.sort, &term.expr, &points));
-            self.combination(goal, &[term]).or_else(|| guesses.iter().find_map(|expr| self.table.meeting(goal, expr)))
-        });
+        let one_term = terms.iter().find_map(|term| self.scaled_term(goal, term));
+        let one_term = one_term.or_else(|| self.multiple(goal, &wanted));
         if one_term.is_some() || self.effort == Effort::Glance {
             return one_term;
         }
@@ -41,6 +39,52 @@ impl Solver<'_> {
         let modular = || self.linear_modulo(goal, &atoms, columns.as_ref()?, &wanted);
         let rounded = || self.linear_rounded(goal, &atoms, columns.as_ref()?, &wanted);
         modular().or_else(rounded).or_else(linear)
+    }
+
+    fn scaled_term(&self, goal: &Goal, term: &Term) -> Option<Term> {
+        is_function_of(goal, term).then_some(())?;
+        let number = |word| self.table.number(word, &goal.sort);
+        let points = goal.rows.iter().take(160).map(|row| Some((number(term.words[row])?, number(goal.words[row])?)));
+        let points = points.collect::<Option<Vec<Point>>>().filter(|points| points.len() > 5)?;
+        let mut guesses = divisions(&goal.sort, &term.expr, &points);
+        guesses.extend(remainder(&goal.sort, &term.expr, &points));
+        self.combination(goal, &[term]).or_else(|| guesses.iter().find_map(|expr| self.table.meeting(goal, expr)))
+    }
+
+    /// The same for any integer entry of a bank, perhaps added to an atom. Scaling and rounding keep or reverse the
+    /// order of the rows, which few entries do.
+    pub(super) fn scaled_entry(&self, goal: &Goal, bank: &Bank) -> Option<Term> {
+        let wanted = Term { expr: int(0), sort: goal.sort.clone(), words: goal.words.clone() };
+        let zero = self.table.eval(&int(0)).filter(|_| goal.sort == Sort::Int)?;
+        [&zero].into_iter().chain(self.atoms.iter().filter(|atom| atom.sort == Sort::Int).take(3)).find_map(|base| {
+            let rest = Goal { words: self.table.apply(Op::Sub, &[&wanted, base])?.words, ..goal.clone() };
+            let mut order: Vec<usize> = (0..bank.rows.len()).collect();
+            order.sort_by_key(|&place| rest.words[bank.rows[place]]);
+            order.dedup_by_key(|place| rest.words[bank.rows[*place]]);
+            let is_monotone = |entry: &u32| {
+                let steps =
+                    || order.windows(2).map(|pair| bank.vector(*entry)[pair[0]].cmp(&bank.vector(*entry)[pair[1]]));
+                order.len() > 8 && (steps().all(Ordering::is_lt) || steps().all(Ordering::is_gt))
+            };
+            let scaled = bank
+                .of_sort(&Sort::Int)
+                .filter(is_monotone)
+                .take(40)
+                .find_map(|entry| self.scaled_term(&rest, &bank.term(entry)?))?;
+            self.table.meeting(goal, &collected(&binary(Op::Add, &base.expr, &scaled.expr)))
+        })
+    }
+
+    /// Where all wanted integers are a step apart, such as a number rounded to tens, solves for the count of steps.
+    fn multiple(&self, goal: &Goal, wanted: &[IBig]) -> Option<Term> {
+        let step = Some(gcd(wanted.iter().map(|number| number - &wanted[0])))
+            .filter(|step| *step > IBig::ONE && goal.sort == Sort::Int)?;
+        wanted.iter().collect::<rustc_hash::FxHashSet<_>>().len().checked_sub(5)?;
+        let rest = IBig::from((&wanted[0]).rem_euclid(&step));
+        let steps = self.table.subgoal(goal, Sort::Int, |_, value| {
+            Some(semlens_language::Value::Int((value.as_int()? - &rest) / &step))
+        })?;
+        self.table.meeting(goal, &sum(&Sort::Int, [(step, self.direct_with(&steps, Effort::Glance)?.expr)], &rest))
     }
 
     /// A linear form modulo a constant. The modulus divides every determinant that would vanish without it.
@@ -98,16 +142,19 @@ fn gcd(numbers: impl Iterator<Item = IBig>) -> IBig {
     divisor
 }
 
-/// `term` modulo a constant, in a range that starts at zero, at one, or half the modulus below zero.
+/// `term` and an offset modulo a constant, in a range that starts at zero, at one, half the modulus below zero, or
+/// wherever the points do.
 fn remainder(sort: &Sort, term: &Expr, points: &[Point]) -> Vec<Expr> {
-    let modulus = gcd(points.iter().map(|(given, wanted)| given - wanted));
+    let shift = &points[0].1 - &points[0].0;
+    let modulus = gcd(points.iter().map(|(given, wanted)| wanted - given - &shift));
     if modulus <= IBig::ONE {
         return Vec::new();
     }
     let op = if *sort == Sort::Int { Op::Mod } else { Op::BvUrem };
     let from = |low: IBig| {
-        let rest = binary(op.clone(), &plus(sort, term, &-&low), &Expr::Const(number(sort, modulus.clone())));
-        plus(sort, &rest, &low)
+        let offset = IBig::from((&shift - &low).rem_euclid(&modulus));
+        let offset = if &offset * 2 > modulus { offset - &modulus } else { offset };
+        plus(sort, &binary(op.clone(), &plus(sort, term, &offset), &Expr::Const(number(sort, modulus.clone()))), &low)
     };
     let lowest = points.iter().map(|(_, wanted)| wanted.clone()).min();
     [IBig::ZERO, IBig::ONE, -(&modulus / 2u8)].into_iter().chain(lowest).map(from).collect()

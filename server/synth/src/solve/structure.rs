@@ -1,30 +1,27 @@
-//! Deduction: takes a wanted array, string or datatype value apart, and finds an expression for each part.
+//! Deduction: takes a wanted array or datatype value apart, and finds an expression for each part.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use semlens_language::{Array, Expr, Op, Sort, Value};
 
 use super::table::{Goal, Term};
-use super::words::MISSING;
 use super::{Effort, Solver, smallest};
-use crate::build::binary;
 
 impl Solver<'_> {
-    pub(super) fn deduced(&self, goal: &Goal) -> Option<Term> {
+    pub(super) fn deduced(&self, goal: &Goal, effort: Effort) -> Option<Term> {
         match &goal.sort {
-            Sort::Array(key, value) => self.stores(goal, key, value),
-            Sort::String => self.concatenation(goal),
-            Sort::Datatype(_) | Sort::RegLan => self.constructed(goal),
+            Sort::Array(key, value) => self.stores(goal, key, value, effort),
+
+            Sort::Datatype(_) | Sort::RegLan => self.constructed(goal, effort),
             _ => None,
         }
     }
 
     /// An expression for a part, of any sort.
-    fn part(&self, goal: &Goal) -> Option<Term> {
+    fn part(&self, goal: &Goal, effort: Effort) -> Option<Term> {
         match goal.sort {
-            Sort::Bool => self.test(goal, self.effort.pick(8, 16, 30)),
-            _ => self.direct(goal).or_else(|| self.by_cases(goal)),
+            Sort::Bool => self.test(goal, effort.pick(8, 16, 30)),
+            _ => self.direct_with(goal, effort).or_else(|| (effort == self.effort).then(|| self.by_cases(goal))?),
         }
     }
 
@@ -37,7 +34,7 @@ impl Solver<'_> {
     }
 
     /// One constructor applied to an expression for each field.
-    fn constructed(&self, goal: &Goal) -> Option<Term> {
+    fn constructed(&self, goal: &Goal, effort: Effort) -> Option<Term> {
         let wanted = self.wanted(goal)?;
         let first = wanted.first()?.as_node()?;
         let name = first.constructor();
@@ -55,13 +52,13 @@ impl Solver<'_> {
         };
         let fields = sorts.into_iter().enumerate().map(|(place, sort)| {
             let field = self.table.subgoal(goal, sort, |_, value| value.as_node()?.fields().get(place).cloned())?;
-            Some(self.part(&field)?.expr)
+            Some(self.part(&field, effort)?.expr)
         });
         self.table.meeting(goal, &Expr::app(op, fields.collect::<Option<Vec<_>>>()?))
     }
 
     /// An array that differs from a known one at one or two keys.
-    fn stores(&self, goal: &Goal, key_sort: &Sort, value_sort: &Sort) -> Option<Term> {
+    fn stores(&self, goal: &Goal, key_sort: &Sort, value_sort: &Sort, effort: Effort) -> Option<Term> {
         let wanted = self.wanted(goal)?;
         let from = |base: &Term| {
             let bases = self.values(goal, base)?;
@@ -92,14 +89,20 @@ impl Solver<'_> {
                 (0..keys.len()).flat_map(|last| (0..last).map(move |first| vec![first, last])).filter(|_| count == 2);
             let chosen = singles.chain(pairs).find(explains)?;
             let store = |chosen: &[usize]| {
-                self.stored(goal, base, &chosen.iter().map(|&place| keys[place].0).collect::<Vec<_>>(), value_sort)
+                self.stored(
+                    goal,
+                    base,
+                    &chosen.iter().map(|&place| keys[place].0).collect::<Vec<_>>(),
+                    value_sort,
+                    effort,
+                )
             };
             store(&chosen).or_else(|| (count == 2).then(|| store(&[chosen[1], chosen[0]]))?)
         };
         smallest(self.atoms.iter().filter(|atom| atom.sort == goal.sort).filter_map(from))
     }
 
-    fn stored(&self, goal: &Goal, base: &Term, keys: &[&Term], value_sort: &Sort) -> Option<Term> {
+    fn stored(&self, goal: &Goal, base: &Term, keys: &[&Term], value_sort: &Sort, effort: Effort) -> Option<Term> {
         let mut array = base.expr.clone();
         for (place, key) in keys.iter().enumerate() {
             // Where a later store has the same key, this one is not seen.
@@ -107,25 +110,9 @@ impl Solver<'_> {
             let cell = self.table.subgoal(&goal.within(seen), value_sort.clone(), |row, array| {
                 Op::Select.apply(&[array, self.table.value(key.words[row], &key.sort)?]).ok()
             })?;
-            array = Expr::app(Op::Store, [array, key.expr.clone(), self.part(&cell)?.expr]);
+            array = Expr::app(Op::Store, [array, key.expr.clone(), self.part(&cell, effort)?.expr]);
         }
         self.table.meeting(goal, &array)
-    }
-
-    /// Small terms and constant text, one after another.
-    fn concatenation(&self, goal: &Goal) -> Option<Term> {
-        let texts = |values: Vec<Value>| -> Option<Vec<Arc<str>>> {
-            values.into_iter().map(|value| if let Value::String(text) = value { Some(text) } else { None }).collect()
-        };
-        let is_text =
-            |term: &&Term| term.sort == Sort::String && goal.rows.iter().all(|row| term.words[row] != MISSING);
-        let terms = self.small_terms().map(|(term, _)| term).filter(is_text);
-        let pieces: Vec<Piece> =
-            terms.filter_map(|term| Some((&term.expr, texts(self.values(goal, term)?)?))).collect();
-        let wanted = texts(self.wanted(goal)?)?;
-        let rests: Vec<&str> = wanted.iter().map(|text| &**text).collect();
-        let parts = (1..=self.effort.pick(3, 5, 7)).find_map(|most| spell(&rests, &pieces, most, &mut 2000))?;
-        self.table.meeting(goal, &parts.into_iter().rev().reduce(|left, right| binary(Op::StrConcat, &left, &right))?)
     }
 }
 
@@ -136,31 +123,4 @@ fn changed_keys(arrays: (&Value, &Value)) -> Option<Vec<Value>> {
     let keys: BTreeSet<&Value> = old.entries().keys().chain(new.entries().keys()).collect();
     let changed = keys.into_iter().filter(|key| old.select(key) != new.select(key)).cloned();
     (old.default_value() == new.default_value()).then(|| changed.collect())
-}
-
-/// An expression with its text in each row.
-type Piece<'a> = (&'a Expr, Vec<Arc<str>>);
-
-/// Spells each row's rest from at most `most` pieces and any constant text. The last part comes first.
-fn spell(rests: &[&str], pieces: &[Piece], most: usize, steps: &mut usize) -> Option<Vec<Expr>> {
-    *steps = steps.checked_sub(1)?;
-    let shared = rests.first()?.char_indices().map(|(start, letter)| &rests[0][..start + letter.len_utf8()]);
-    let shared: Vec<&str> = shared.take_while(|prefix| rests.iter().all(|rest| rest.starts_with(prefix))).collect();
-    shared.into_iter().rev().chain([""]).find_map(|prefix| {
-        let after = || rests.iter().map(|rest| &rest[prefix.len()..]);
-        let mut parts = if after().all(str::is_empty) {
-            Vec::new()
-        } else {
-            pieces.iter().filter(|_| most > 0).find_map(|(expr, texts)| {
-                let rests: Vec<&str> =
-                    after().zip(texts).map(|(rest, text)| rest.strip_prefix(&**text)).collect::<Option<_>>()?;
-                texts.iter().any(|text| !text.is_empty()).then_some(())?;
-                let mut parts = spell(&rests, pieces, most - 1, steps)?;
-                parts.push((*expr).clone());
-                Some(parts)
-            })?
-        };
-        parts.extend((!prefix.is_empty()).then(|| Expr::Const(Value::String(prefix.into()))));
-        Some(parts)
-    })
 }

@@ -26,7 +26,9 @@ impl Solver<'_> {
         for (place, (term, cost)) in terms.filter(|(_, (term, _))| term.sort != Sort::Bool) {
             let is_atom = place < count;
             literals.extend(self.equalities(term, cost, [yes, no], if is_atom { 3 } else { 1 }));
-            if is_numeric(&term.sort) {
+            if term.sort == Sort::String {
+                literals.extend(self.text_tests(term, cost, yes, no));
+            } else if is_numeric(&term.sort) {
                 let tallies = tally(self.order(place, term), yes, no);
                 literals.extend(self.bounds(term, cost, &tallies, is_atom));
             }
@@ -45,8 +47,14 @@ impl Solver<'_> {
                 counts.into_iter().filter(|&(word, count)| word != MISSING && count >= enough).collect();
             common.sort_unstable_by_key(|&(word, count)| (Reverse(count), word));
             for (word, _) in common.into_iter().take(most) {
-                let Some(value) = self.table.value(word, &term.sort) else { continue };
-                let literal = self.compared(Op::Eq, term, value, cost + 2 + usize::from(word != 0));
+                let is_simple = |value: &Value| match value {
+                    Value::Array(array) => array.entries().is_empty(),
+                    Value::Node(node) => node.size() <= 2,
+                    _ => true,
+                };
+                let Some(value) = self.table.value(word, &term.sort).filter(is_simple) else { continue };
+                let is_zero = word == 0 || value == Value::String("".into());
+                let literal = self.compared(Op::Eq, term, value, cost + 2 + usize::from(!is_zero));
                 literals.extend(literal.map(|literal| if negate { literal.negated() } else { literal }));
             }
         }
@@ -74,7 +82,11 @@ impl Solver<'_> {
         for (first, last) in stretches.into_iter().take(2).map(|(_, first, last)| (first, last)).chain([(first, last)])
         {
             for cut in [(first, true), (last + 1, false)] {
-                if cut.0 > 0 && cut.0 < tallies.len() && !cuts.contains(&cut) {
+                // Above the least value that a term can have, `!= 0` says it better.
+                let is_natural =
+                    term.sort != Sort::Int || matches!(term.expr, Expr::App(Op::Mod | Op::Abs | Op::StrLen, _));
+                let is_equality = is_natural && cut.0 == 1 && tallies[0].0 == 0 && tallies[0].1 + tallies[0].2 > 1;
+                if cut.0 > 0 && cut.0 < tallies.len() && !is_equality && !cuts.contains(&cut) {
                     cuts.push(cut);
                 }
             }
@@ -126,7 +138,7 @@ fn oddness(number: i128) -> usize {
     let decimal = 2 * significant.len() + usize::from(significant.len() == digits.len())
         - usize::from(significant.ends_with(['1', '5']));
     let binary = [size, size + 1].into_iter().position(|size| size >= 8 && size.is_power_of_two());
-    let whole_bytes = (size + 1).ilog2() % 8 == 0 || (size + 1).ilog2() % 8 == 7;
+    let whole_bytes = matches!((size + 1).ilog2() % 8, 0 | 7);
     binary.map_or(decimal, |less_one| decimal.min(less_one + if whole_bytes { 2 } else { 3 }))
 }
 

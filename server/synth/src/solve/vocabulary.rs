@@ -79,11 +79,11 @@ impl Solver<'_> {
                 let Blocks { operators, leaves } = self.blocks();
                 let rows = (0..self.table.rows).filter(|&row| self.is_modest(row)).take(ROWS).collect();
                 let work = self.effort.pick(500, 2_500, 10_000);
-                let bank = Bank::grow(self.table, operators, leaves, rows, work, self.context.stop);
+                let bank = Bank::grow(self.table, operators, leaves.clone(), rows, work, self.context.stop);
                 for sort in bank.sorts() {
                     let terms = bank.of_sort(sort).filter(|&entry| !bank.is_leaf(entry));
                     let terms = terms.filter_map(|entry| Some((bank.term(entry)?, bank.cost(entry))));
-                    compounds.extend(terms.take(self.effort.pick(24, 120, 400)));
+                    compounds.extend(terms.take(self.effort.pick(24, 160, 400)));
                 }
                 compounds.extend(self.remainders());
             }
@@ -138,7 +138,7 @@ impl Solver<'_> {
     }
 }
 
-/// The atoms, followed by the fields of their datatype values and the cells of their arrays.
+/// The atoms, followed by the fields of their datatype values, the cells of their arrays and their strings' lengths.
 pub fn with_parts(table: &Table, mut atoms: Vec<Term>) -> Vec<Term> {
     const MAX_PARTS: usize = 40;
     let (given, mut next) = (atoms.len(), 0);
@@ -157,6 +157,7 @@ pub fn with_parts(table: &Table, mut atoms: Vec<Term>) -> Vec<Term> {
                 });
                 selectors.filter_map(|selector| table.apply(selector, &[&whole])).collect()
             }
+            Sort::String => table.apply(Op::StrLen, &[&whole]).into_iter().collect(),
             Sort::Array(key, _) => {
                 let keys = atoms[..given].iter().filter(|atom| atom.sort == **key);
                 keys.filter_map(|key| table.apply(Op::Select, &[&whole, key])).collect()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use dashu_int::ops::BitTest;
 use semlens_language::{Answer, Env, Expr, NoValue, Query, Rule, Run, Step, Value, Var};
 use semlens_oracle::Halt;
 
@@ -38,8 +39,10 @@ pub fn unroll(rule: &Rule, queries: &[Query], asker: &Asker, turns: usize) -> Re
         let mut nexts = runs.into_iter().map(|run| run.recursion);
         paths.retain_mut(|(place, path)| {
             match nexts.next().flatten() {
-                None => courses[*place] = Course::Ends,
+                None => courses[*place] = Course::Ends { turns: path.len() - 1 },
                 Some(next) if path.contains(&next) => courses[*place] = Course::Cycles,
+                // A loop that doubles a value would soon fill the memory.
+                Some(next) if next.inputs.iter().any(is_large) => return false,
                 Some(next) => path.push(next),
             }
             courses[*place] == Course::GoesOn
@@ -50,9 +53,25 @@ pub fn unroll(rule: &Rule, queries: &[Query], asker: &Asker, turns: usize) -> Re
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Course {
-    Ends,
+    Ends { turns: usize },
     Cycles,
     GoesOn,
+}
+
+impl Course {
+    pub fn ends(&self) -> bool {
+        matches!(self, Course::Ends { .. })
+    }
+}
+
+fn is_large(value: &Value) -> bool {
+    match value {
+        Value::Int(number) => number.bit_len() > 2048,
+        Value::String(text) => text.len() > 2048,
+        Value::Node(node) => node.size() > 512,
+        Value::Array(array) => array.entries().values().any(is_large),
+        Value::Bool(_) | Value::BitVec(_) => false,
+    }
 }
 
 /// Whether a premise runs more than a child.

@@ -1,24 +1,21 @@
 //! Tests a rule against the oracle, on samples that no search has seen.
 
 mod execute;
+mod loops;
 mod shrink;
 mod steer;
 
 use rustc_hash::FxHashSet;
-use semlens_language::{Answer, Expr, Query, Rule, Step, Value};
+use semlens_language::{Answer, Expr, Query, Rule, Step, Value, Var};
 use semlens_oracle::Halt;
 
-use self::execute::{Course, Execution, execute, is_recursive, unroll};
+use self::execute::{Execution, execute};
 pub use self::shrink::shrink;
 pub use self::steer::expressions;
 use crate::ask::{Asker, Example, differ};
 use crate::random::stream;
 use crate::sample::{Sampler, Scale, density};
 use crate::{Counterexample, Depth, Failure, diagnose};
-
-/// How many turns of a loop are followed, to see that the rule comes to an end.
-const FEW_TURNS: usize = 4;
-const MANY_TURNS: usize = 40;
 
 /// One test of one rule.
 pub struct Trial<'a> {
@@ -31,7 +28,7 @@ pub struct Trial<'a> {
     /// The number of the next general sample.
     pub next: usize,
     tried: FxHashSet<Query>,
-    gave_up: usize,
+    gave_up: Vec<Query>,
     agreeing: Vec<Execution>,
     /// The runs on which the oracle was definite.
     pub examples: Vec<Example>,
@@ -55,10 +52,28 @@ pub fn size(rule: &Rule) -> usize {
     rule.clauses.iter().flat_map(expressions).map(Expr::size).sum()
 }
 
+/// Whether some child is given what is neither the parent's input in that place nor a new state. Few children feel
+/// any one input, so it takes many samples to show such a flow wrong.
+fn has_unusual_flow(rule: &Rule) -> bool {
+    let mut runs = rule
+        .clauses
+        .iter()
+        .flat_map(|clause| &clause.steps)
+        .filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
+    runs.any(|run| {
+        let is_usual = |(place, input): (usize, &Expr)| match input {
+            Expr::Var(Var::Input(own)) => *own == place,
+            Expr::Var(Var::Local(_)) => !run.inputs[..place].contains(input),
+            _ => false,
+        };
+        !run.inputs.iter().enumerate().all(is_usual)
+    })
+}
+
 impl<'a> Trial<'a> {
     pub fn new(rule: &'a Rule, sampler: Sampler<'a>, asker: &'a Asker<'a>, is_strict: bool, next: usize) -> Trial<'a> {
         let (tried, agreeing, examples, counterexamples) = Default::default();
-        Trial { rule, sampler, asker, is_strict, next, tried, gave_up: 0, agreeing, examples, counterexamples }
+        Trial { rule, sampler, asker, is_strict, next, tried, gave_up: Vec::new(), agreeing, examples, counterexamples }
     }
 
     pub fn agreeing(&self) -> usize {
@@ -69,22 +84,29 @@ impl<'a> Trial<'a> {
     pub fn run(&mut self, witnesses: &[Query], depth: Depth) -> Result<bool, Failure> {
         let (rule, sampler) = (self.rule, self.sampler);
         let rng = &mut stream(sampler.seed, ("trial", self.next));
-        let opening = self.fresh(24);
+        let is_dense = sampler.has_habitats() && density(sampler.relation()).is_some();
+        // A search over many outputs is dear, so each round must bring it many new examples.
+        let opening = self.fresh(if is_dense && self.is_strict { self.share(self.next.min(3000) / 2) } else { 24 });
         if !self.try_each([witnesses.to_vec(), self.without_long_loops(opening)?].concat())? || depth == Depth::Quick {
             return Ok(self.counterexamples.is_empty());
         }
         // A larger rule has more ways to be wrong, and so has one that took many tries.
-        let is_dense = sampler.has_habitats() && density(sampler.relation()).is_some();
-        let extra = if is_dense { (5 * size(rule)).min(5000) } else { (4 * size(rule) + 8 * witnesses.len()).min(600) };
-        let has_constants = sampler.constants.len() > sampler.language.constants.len().min(4);
+        let extra = if is_dense {
+            (size(rule).pow(2) / 32 + 4 * size(rule)).min(12_000)
+        } else {
+            (4 * size(rule) + 8 * witnesses.len()).min(600)
+        };
+        let has_constants = sampler.constants.len() > sampler.pool.constants.len().min(4);
         let known =
             sampler.echoing(self.next..self.next + self.share(if has_constants { 48 } else { 12 }), Some(Scale::Known));
         let near = sampler.mutants(witnesses, self.share((4 * witnesses.len()).min(96)), rng);
-        let second = [self.fresh(self.share(56)), known, near, sampler.failing(self.share(3))].concat();
-        if !self.try_all(second)? {
+        let second =
+            [self.fresh(self.share(56)), known, near, sampler.failing(self.share(3)), sampler.corners(self.share(60))]
+                .concat();
+        if !self.try_all(second)? || !self.try_several_turns(rng)? {
             return Ok(false);
         }
-        let mut left = self.share(80 + extra);
+        let mut left = self.share(80 + extra + if has_unusual_flow(rule) { 1200 } else { 0 });
         for pass in 0..self.sweeps() {
             let sweep = sampler.sweep(pass);
             let step = sweep.len().div_ceil(self.share(sweep.len()).max(1)).max(1);
@@ -115,7 +137,7 @@ impl<'a> Trial<'a> {
     fn share(&self, count: usize) -> usize {
         let divisor = if self.asker.oracle.is_slow() {
             6
-        } else if self.gave_up * 6 > self.tried.len() {
+        } else if self.gave_up.len() * 6 > self.tried.len() {
             3
         } else {
             1
@@ -143,7 +165,8 @@ impl<'a> Trial<'a> {
         queries.retain(|query| self.tried.insert(query.clone()));
         let mut examples = self.asker.examples(queries)?;
         diagnose::own_fault(&self.sampler, self.asker, &examples)?;
-        self.gave_up += examples.iter().filter(|example| matches!(example.answer, Answer::GaveUp(_))).count();
+        let gave_up = examples.iter().filter(|example| matches!(example.answer, Answer::GaveUp(_)));
+        self.gave_up.extend(gave_up.map(|example| example.query.clone()));
         examples.retain(|example| example.answer.is_definite());
         let executions = execute(self.rule, examples.iter().map(|example| example.query.clone()), self.asker)?;
         for (example, execution) in examples.iter().zip(executions) {
@@ -167,42 +190,6 @@ impl<'a> Trial<'a> {
             Answer::Error(_) => false,
             _ => differ(oracle, &execution.answer) || self.is_strict && execution.met_unspecified,
         }
-    }
-
-    /// A rule that only agrees with the oracle's own next turn, as `f(x) = f(x)` does, may never give a result.
-    fn follow_loops(&mut self) -> Result<bool, Failure> {
-        let looping = self.agreeing.iter().filter(|run| run.recursion.is_some() && run.answer.outputs().is_some());
-        let looping: Vec<&Execution> = looping.take(self.share(60)).collect();
-        let queries: Vec<Query> = looping.iter().map(|run| run.query.clone()).collect();
-        let mut courses = unroll(self.rule, &queries, self.asker, FEW_TURNS)?;
-        if !courses.contains(&Course::Ends) {
-            courses = unroll(self.rule, &queries, self.asker, MANY_TURNS)?;
-        }
-        let never_ends = (courses.len() >= 4 && !courses.contains(&Course::Ends)).then_some(0);
-        if let Some(place) = courses.iter().position(|course| *course == Course::Cycles).or(never_ends) {
-            let (query, oracle) = (queries[place].clone(), looping[place].answer.clone());
-            self.counterexamples.push(Counterexample {
-                query,
-                oracle,
-                rule: Answer::GaveUp("the rule never ends".into()),
-            });
-        }
-        Ok(self.counterexamples.is_empty())
-    }
-
-    /// Leaves out most of the queries on which the rule loops for long. The rest show whether it is right to.
-    fn without_long_loops(&self, queries: Vec<Query>) -> Result<Vec<Query>, Halt> {
-        let mut steps = self.rule.clauses.iter().flat_map(|clause| &clause.steps);
-        if !steps.any(|step| matches!(step, Step::Run(run) if is_recursive(run))) {
-            return Ok(queries);
-        }
-        let courses = unroll(self.rule, &queries, self.asker, FEW_TURNS)?;
-        let kept = queries
-            .into_iter()
-            .zip(courses)
-            .enumerate()
-            .filter(|(place, (_, course))| *course == Course::Ends || place % 6 == 0);
-        Ok(kept.map(|(_, (query, _))| query).collect())
     }
 
     /// The smallest counterexample so far, made smaller still.

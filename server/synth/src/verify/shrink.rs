@@ -56,6 +56,13 @@ fn simpler_queries(sampler: &Sampler, query: &Query) -> Vec<Query> {
         let simplest = half.iter().filter_map(|(slot, values)| Some((slot, values.first()?.clone())));
         queries.push(simplest.fold(query.clone(), |query, (slot, value)| slot.set(&query, value)));
     }
+    // Values that must be equal can only shrink together.
+    for (slot, values) in &options {
+        let equals: Vec<Slot> =
+            options.iter().map(|(other, _)| *other).filter(|other| other.get(query) == slot.get(query)).collect();
+        let together = |value: &Value| equals.iter().fold(query.clone(), |query, slot| slot.set(&query, value.clone()));
+        queries.extend(values.iter().filter(|_| equals.len() > 1 && equals[0] == *slot).map(together));
+    }
     queries.extend(
         options.into_iter().flat_map(|(slot, values)| values.into_iter().map(move |value| slot.set(query, value))),
     );
