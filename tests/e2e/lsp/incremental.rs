@@ -99,6 +99,16 @@ fn comments_layout_order_and_new_names_cause_no_search() {
 }
 
 #[test]
+fn rules_follow_their_inputs_when_a_signature_is_reordered() {
+    let project = Project::calc();
+    let mut client = Client::settled(&project, "calc.sem");
+    let hints = client.hints();
+    client.replace("(t E) (x Int) (y Int) (r Int)", "(r Int) (y Int) (t E) (x Int)");
+    client.replace(":input (x y)", ":input (y x)");
+    assert_eq!((searched(&client.run(Client::save)), client.hints()), (vec![], hints));
+}
+
+#[test]
 fn only_new_and_changed_productions_are_searched_for() {
     let project = Project::tiny(TINY);
     let new = "if term[0] == '$k':\n        return term[1] if len(term) > 1 else 7";

@@ -149,3 +149,31 @@ pub fn outdated() -> Error {
         data: None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use tower_lsp::LspService;
+
+    use super::*;
+    use crate::lsp::capabilities::Abilities;
+    use crate::lsp::consent::Consent;
+    use crate::lsp::server::Server;
+
+    #[tokio::test]
+    async fn a_request_that_blocks_or_panics_stops_no_other() {
+        let mut client = None;
+        let _service = LspService::new(|it| Server::new(client.insert(it).clone()));
+        let editor = Editor::new(client.unwrap(), Abilities::default(), Consent::new(false));
+        let workspace = Workspace::new(editor, &Value::Null, mpsc::channel(1).0.downgrade());
+        let uri = Url::parse("untitled:1").unwrap();
+        workspace.open(TextDocumentItem::new(uri.clone(), "semgus".into(), 7, String::new()));
+
+        let (release, released) = std::sync::mpsc::channel();
+        let blocked = workspace.read(&uri, move |_| released.recv().ok());
+        let others = async {
+            assert_eq!(workspace.read::<()>(&uri, |_| panic!("a bug")).await, Err(Error::internal_error()));
+            release.send(workspace.read(&uri, |context| Some(context.snapshot.version)).await).unwrap();
+        };
+        assert_eq!(tokio::join!(blocked, others).0, Ok(Some(Ok(Some(7)))));
+    }
+}

@@ -22,6 +22,7 @@ pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleStatus) {
     let draw = |page: &mut Page, rule: &Rule| {
         page.code("text", &render::shorten(&render::inference_text(language, id, rule, WIDTH), LENGTH));
         let text = print::case(language, id, rule, &Layout { width: WIDTH, ..Layout::default() });
+        page.paragraph("As SemGuS:");
         page.code("semgus", &render::shorten(&text, LENGTH));
     };
     page.paragraph(&evidence(analysis, status));
