@@ -1,6 +1,6 @@
 //! Each mutant of a right rule that changes behaviour is reported, on its own production alone.
 
-use semlens_language::{Language, RuleId, read};
+use semlens_language::{Language, RelationId, RuleId, read};
 use semlens_synth::{Depth, Verdict};
 
 use super::mutants::{FUEL, Mutant, mutants, random_difference};
@@ -125,6 +125,14 @@ fn mutants_of_imp_are_blamed_on_their_own_production() {
     let ids: Vec<RuleId> = ids.filter(|&id| chosen.contains(&&*imp.analysis.language().production(id).name)).collect();
     assert_eq!(ids.len(), chosen.len());
     ids.into_iter().for_each(|id| imp.assert_blamed(id));
+}
+
+/// Rules for `IS` that are wrong only on a rare pair of children are easy to learn.
+#[test]
+fn a_replacement_is_tested_as_hard_as_any_learned_rule() {
+    let sqlite = Example::learn("sqlite");
+    let language = sqlite.analysis.language();
+    sqlite.assert_blamed(language.rule_id(RelationId(0), "$is").unwrap());
 }
 
 #[test]

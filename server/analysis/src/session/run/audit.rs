@@ -22,18 +22,25 @@ impl Run<'_> {
         if !is_wanted || self.finished == 0 || !self.schedule.is_empty() {
             return;
         }
-        let is_taken_on_trust = |status: &RuleStatus| status.written && self.options.scope == Scope::MissingRules;
         let statuses = self.session.rules(self.analysis);
-        let good =
-            statuses.iter().filter(|it| matches!(it.state, State::Learned | State::Agrees) || is_taken_on_trust(it));
-        let rules = good.filter_map(|status| Some((status.id, Arc::new(status.shown(self.language)?.clone()))));
+        let rules = statuses.iter().filter_map(|status| Some((status.id, self.best_rule(status)?)));
         self.schedule.add(Task::Audit { rules: rules.collect(), round: self.audits });
         (self.needs_audit, self.audits) = (false, self.audits + 1);
     }
 
+    /// The rule that is taken to be right. For a mismatch it is the replacement that the quick fix offers.
+    fn best_rule(&self, status: &RuleStatus) -> Option<Arc<Rule>> {
+        let is_trusted = status.state == State::Agrees || self.options.scope == Scope::MissingRules;
+        match status.state {
+            _ if status.written && is_trusted => self.language.written_rule(status.id).cloned().map(Arc::new),
+            State::Learned | State::Mismatch => status.learned.clone(),
+            _ => None,
+        }
+    }
+
     pub(super) fn audited(&mut self, rules: &BTreeMap<RuleId, Arc<Rule>>, refutations: Vec<Refutation>) {
         for Refutation { id, counterexample, hidden } in refutations {
-            let written = self.language.written_rule(id).is_some();
+            let written = self.language.written_rule(id) == Some(&rules[&id]);
             if written && self.options.scope == Scope::MissingRules {
                 continue;
             }
