@@ -5,6 +5,7 @@ mod broken;
 mod check;
 mod diagnostics;
 mod eval;
+mod examples;
 mod false_alarms;
 mod horn;
 mod init;
