@@ -50,6 +50,17 @@ fn children_may_run_from_right_to_left() {
 }
 
 #[test]
+fn a_childs_input_need_not_be_a_variable() {
+    if has_cvc5() {
+        let project = Project::tiny(&TINY.replace("($- E E)", "($inc) ($at_two E)"));
+        project.replace("tiny.py", "# on minus", "if term[0] == '$inc': return 2 * x + 1");
+        project.replace("tiny.py", "value(term[1], x) - value(term[2], x)", "value(term[1], 2)");
+        learn(&project, "tiny.sem");
+        assert_contains(&project.read("tiny.sem"), "(E.Sem t1 2 ");
+    }
+}
+
+#[test]
 fn a_divisor_is_guarded() {
     if has_cvc5() {
         let project = Project::example("ite-expr");

@@ -99,10 +99,11 @@ impl Task<'_> {
             };
             searches.into_iter().map(report).collect()
         });
-        let rank = |report: &Report| match report.result {
+        let rank = |report: &Report| match &report.result {
             Ok(_) => 0,
             Err(Failure::Halted(Halt::Cancelled)) => 2,
-            Err(Failure::Unsolved(_)) => 3,
+            Err(Failure::Unsolved(unsolved)) if unsolved.timed_out => 3,
+            Err(Failure::Unsolved(_)) => 4,
             Err(_) => 1,
         };
         reports.into_iter().min_by_key(rank).unwrap_or_else(|| failed(Failure::Unsolved(Box::default())))
