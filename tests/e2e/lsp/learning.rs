@@ -90,6 +90,14 @@ fn a_tooltip_is_resolved_late_where_the_client_can() {
 }
 
 #[test]
+fn a_very_long_rule_is_not_laid_out() {
+    let project = Project::tiny(&TINY_FILLED.replace("(= r 1)", &format!("(= r (+ 1{}))", " 0".repeat(40_000))));
+    let mut client = Client::open(&project, "tiny.sem", json!({"run": "manual"}));
+    assert_eq!(client.hints(), ["r = x", "too long to show", "r = a - b"]);
+    assert_contains(&client.hover("$1"), "too long to show");
+}
+
+#[test]
 fn the_semantics_lists_every_production_with_its_rule_and_evidence() {
     let project = Project::tiny(&TINY_FILLED.replace("($1 (= r 1))", ""));
     let semantics = Client::settled(&project, "tiny.sem").about("semlens/semantics", json!({}));

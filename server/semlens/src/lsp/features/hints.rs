@@ -35,7 +35,6 @@ pub fn hints(context: &Context, range: Range) -> Vec<InlayHint> {
     }
     let hint = |status: &RuleStatus| {
         let (id, mark) = (status.id, mark(status));
-        let rule = status.shown(language).filter(|_| span.touches(place(id)))?;
         let relation = match at_place[&place(id)] {
             1 => String::new(),
             _ => format!("{}: ", render::plain(&language.relation(id.relation).name).replace(['\n', '\t'], " ")),
@@ -43,7 +42,7 @@ pub fn hints(context: &Context, range: Range) -> Vec<InlayHint> {
         // VS Code cuts the hints of a line short as a whole, so they share the length.
         let share = (length / on_line[&source.tree.lines().line(place(id))]).max(SHORTEST);
         let room = share.min(length.saturating_sub(mark.len() + relation.chars().count())).max(1);
-        let label = format!("{relation}{}{mark}", render::hint(language, id, rule, room));
+        let label = format!("{relation}{}{mark}", rule::summary(analysis, status, room)?);
         let (relation, production) =
             (language.relation(id.relation).name.clone(), language.production(id).name.clone());
         let is_lazy = editor.abilities.resolves_tooltips;
@@ -58,7 +57,8 @@ pub fn hints(context: &Context, range: Range) -> Vec<InlayHint> {
             data: is_lazy.then(|| json!(Subject { uri: snapshot.uri.clone(), relation, production })),
         })
     };
-    let mut hints: Vec<InlayHint> = session.rules(analysis).iter().filter_map(hint).collect();
+    let mut hints: Vec<InlayHint> =
+        session.rules(analysis).iter().filter(|status| span.touches(place(status.id))).filter_map(hint).collect();
     hints.sort_by_key(|hint| hint.position);
     hints
 }

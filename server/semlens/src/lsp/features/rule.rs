@@ -1,9 +1,9 @@
 //! A production's rule in full, with the evidence for it.
 
 use semlens_analysis::{Analysis, RuleStatus, State, render};
-use semlens_language::Rule;
 use semlens_language::print::{self, Layout};
 use semlens_language::read::{Obstacle, RuleState};
+use semlens_language::{Rule, RuleId};
 
 use super::page::Page;
 
@@ -26,14 +26,27 @@ pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleStatus) {
         page.code("semgus", &render::shorten(&text, LENGTH));
     };
     page.paragraph(&evidence(analysis, status));
-    match analysis.source().case(id) {
-        Some(case) if case.span.len() > LONGEST_CASE => page.paragraph("It is too long to show here."),
-        _ => status.shown(language).into_iter().for_each(|rule| draw(page, rule)),
+    match is_too_long(analysis, id) {
+        true => page.paragraph("It is too long to show here."),
+        false => status.shown(language).into_iter().for_each(|rule| draw(page, rule)),
     }
     if let (State::Mismatch, Some(learned)) = (status.state, &status.learned) {
         page.paragraph("The interpreter behaves as:");
         draw(page, learned);
     }
+}
+
+pub fn is_too_long(analysis: &Analysis, id: RuleId) -> bool {
+    analysis.source().case(id).is_some_and(|case| case.span.len() > LONGEST_CASE)
+}
+
+/// The rule that is shown for a production, on one line.
+pub fn summary(analysis: &Analysis, status: &RuleStatus, length: usize) -> Option<String> {
+    let rule = status.shown(analysis.language())?;
+    Some(match is_too_long(analysis, status.id) {
+        true => "too long to show".into(),
+        false => render::hint(analysis.language(), status.id, rule, length),
+    })
 }
 
 fn evidence(analysis: &Analysis, status: &RuleStatus) -> String {

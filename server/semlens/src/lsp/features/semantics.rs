@@ -2,7 +2,7 @@
 
 use semlens_analysis::{RuleStatus, render};
 
-use super::Context;
+use super::{Context, rule};
 use crate::lsp::extensions::{ProductionSemantics, ProductionStatus, Semantics};
 use crate::lsp::snapshot::Snapshot;
 
@@ -12,12 +12,12 @@ const HINT_LENGTH: usize = 120;
 pub fn semantics(Context { snapshot, session, .. }: &Context) -> Semantics {
     let language = snapshot.analysis.language();
     let production = |status: &RuleStatus| {
-        let rule = status.shown(language);
+        let rule = status.shown(language).filter(|_| !rule::is_too_long(&snapshot.analysis, status.id));
         ProductionSemantics {
             status: production_status(snapshot, status),
             written: status.written,
             runs: status.stats.agreeing,
-            hint: rule.map(|rule| render::hint(language, status.id, rule, HINT_LENGTH)),
+            hint: rule::summary(&snapshot.analysis, status, HINT_LENGTH),
             inference: rule.map_or_else(Vec::new, |rule| render::inference(language, status.id, rule)),
         }
     };
