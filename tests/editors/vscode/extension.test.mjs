@@ -139,12 +139,12 @@ step("a broken interpreter shows in the status bar, until it is mended", async (
   await statusIs("22/22 rules");
 });
 
-step("Cancel ends a search that would not end", async () => {
+step("Cancel ends a long search before it gives up", async () => {
   const [product, noise] = ["evaluate(left, x, y) * evaluate(right, x, y)", "hash((evaluate(left, x, y), y)) % 1009"];
   editInterpreter(product, noise);
   await statusIs("21/22 rules …");
   await code.command("semlens: Cancel");
-  await eventually(async () => assert.match(await code.status(), /^21\/22 rules[^…]*$/));
+  await eventually(async () => assert.match(await code.status(), /^21\/22 rules(, 1 stale)?$/));
   editInterpreter(noise, product);
   await statusIs("22/22 rules");
 });
