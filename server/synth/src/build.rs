@@ -113,31 +113,40 @@ pub fn plus(sort: &Sort, expr: &Expr, constant: &IBig) -> Expr {
 
 /// The expression with like terms and constants gathered in each sum of integers.
 pub fn collected(expr: &Expr) -> Expr {
-    fn gather(expr: &Expr, sign: i8, parts: &mut Vec<(IBig, Expr)>) {
-        match expr {
-            Expr::App(op @ (Op::Add | Op::Sub), args) if args.len() == 2 => {
+    fn gather(expr: &Expr, sign: &IBig, parts: &mut Vec<(IBig, Expr)>) {
+        match (expr, multiple(expr)) {
+            (Expr::App(op @ (Op::Add | Op::Sub), args), _) if args.len() == 2 => {
                 gather(&args[0], sign, parts);
-                gather(&args[1], if *op == Op::Add { sign } else { -sign }, parts);
+                gather(&args[1], &if *op == Op::Add { sign.clone() } else { -sign }, parts);
             }
-            Expr::App(Op::Neg, args) => gather(&args[0], -sign, parts),
-            Expr::Const(Value::Int(constant)) => parts[0].0 += constant * sign,
-            _ => match (collected(expr), IBig::from(sign)) {
-                (part, sign) if parts.iter().all(|(_, known)| *known != part) => parts.push((sign, part)),
-                (part, sign) => {
-                    parts.iter_mut().filter(|(_, known)| *known == part).for_each(|(factor, _)| *factor += &sign)
+            (Expr::App(Op::Neg, args), _) => gather(&args[0], &-sign, parts),
+            (Expr::Const(Value::Int(constant)), _) => parts[0].0 += constant * sign,
+            (_, Some((factor, part))) if !matches!(part, Expr::App(Op::Add | Op::Sub, _)) => {
+                gather(part, &(sign * factor), parts)
+            }
+            (_, Some((factor, part))) => parts.push((sign * factor, collected(part))),
+            _ => {
+                let part = collected(expr);
+                match parts.iter_mut().find(|(_, known)| *known == part) {
+                    Some((factor, _)) => *factor += sign,
+                    None => parts.push((sign.clone(), part)),
                 }
-            },
+            }
+        }
+    }
+    fn multiple(expr: &Expr) -> Option<(&IBig, &Expr)> {
+        let Expr::App(Op::Mul, args) = expr else { return None };
+        match &args[..] {
+            [Expr::Const(Value::Int(factor)), part] | [part, Expr::Const(Value::Int(factor))] => Some((factor, part)),
+            _ => None,
         }
     }
     match expr {
-        Expr::App(Op::Add | Op::Sub | Op::Neg, _) => {
+        _ if matches!(expr, Expr::App(Op::Add | Op::Sub | Op::Neg, _)) || multiple(expr).is_some() => {
             let mut parts = vec![(IBig::ZERO, int(1))];
-            gather(expr, 1, &mut parts);
+            gather(expr, &IBig::ONE, &mut parts);
             let (constant, _) = parts.remove(0);
             sum(&Sort::Int, parts, &constant)
-        }
-        Expr::App(Op::Mul, args) if matches!(args[..], [_, Expr::Const(_)]) => {
-            binary(Op::Mul, &args[1], &collected(&args[0]))
         }
         Expr::App(op, args) => Expr::app(op.clone(), args.iter().map(collected)),
         _ => expr.clone(),

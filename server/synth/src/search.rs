@@ -10,7 +10,7 @@ use crate::ask::{Asker, Example};
 use crate::fit::{Candidate, Request, fit};
 use crate::flow::{Guesses, Observed, Plan, Reach, Wiring, computed, counting, echoed};
 use crate::random::stream;
-use crate::sample::{Sampler, Scale, density};
+use crate::sample::{Sampler, Scale};
 use crate::solve::Effort;
 use crate::verify::{self, Trial};
 use crate::{Depth, Failure, Report, Stats, Unsolved, diagnose};
@@ -86,9 +86,7 @@ impl<'a> Search<'a> {
 
     fn gather(&mut self, witnesses: &[Query]) -> Result<(), End> {
         let sampler = self.sampler();
-        let width =
-            density(sampler.relation()).filter(|_| self.is_dense() && !self.asker.oracle.is_slow()).unwrap_or(0);
-        self.next_sample = SCREEN + 12 * width;
+        self.next_sample = SCREEN + if self.asker.oracle.is_slow() { 0 } else { 12 * sampler.width() };
         let general = sampler.general(0..self.next_sample);
         if general.is_empty() {
             return Err(Failure::Unsupported(sampler.obstacle()).into());
@@ -123,16 +121,20 @@ impl<'a> Search<'a> {
         };
         let favourites = [first(likely, 1), vec![parallel.clone()]].concat();
 
-        self.stage(&[first(likely, 6), first(loops, 3)].concat(), Effort::Glance)?;
+        // A rule that runs its own term can fit what is no loop at all, so without a sign of one it comes later.
+        let may_loop = self.examples.iter().any(|example| matches!(example.answer, Answer::GaveUp(_)));
+        let early = if may_loop { [first(loops, 3), first(unusual, 1)].concat() } else { first(unusual, 4) };
+        let is_stateful = likely.len() > 1 || !loops.is_empty();
+        let early = if is_stateful { early } else { Vec::new() };
+        self.stage(&[first(likely, 6), early].concat(), Effort::Glance)?;
         diagnose::wavering(
             self.asker,
             self.examples.iter().take(SCREEN).map(|example| (&example.query, &example.answer)),
         )?;
         let (near, counting) = (varied(self, Reach::Near), counting(&self.wiring, loops, parallel));
-        if self.examples.iter().any(|example| matches!(example.answer, Answer::GaveUp(_))) {
+        if may_loop {
             self.stage(&first(&counting, 16), Effort::Glance)?;
         }
-        let is_stateful = likely.len() > 1 || !loops.is_empty();
         if is_stateful {
             self.stage(
                 &[first(unusual, 4), first(likely, 16), first(loops, 8), first(&near, 20)].concat(),
@@ -140,6 +142,8 @@ impl<'a> Search<'a> {
             )?;
         }
         self.stage(&favourites, Effort::Search)?;
+        self.stage(&first(loops, 2), Effort::Search)?;
+        self.last_resorts()?;
         self.stage(
             &[first(unusual, 40), first(likely, 125), first(loops, 24), first(&near, 48)].concat(),
             Effort::Glance,
@@ -156,9 +160,7 @@ impl<'a> Search<'a> {
             &[first(likely, 6), first(loops, 3), first(unusual, 3), first(&echoes, 3), first(&counting, 4)].concat(),
             Effort::Search,
         )?;
-        for (plan, effort) in std::mem::take(&mut self.doubtful) {
-            self.pursue(&plan, effort, None, true)?;
-        }
+        self.last_resorts()?;
 
         self.stage(
             &[first(unusual, 200), first(loops, 100), first(&near, 300), first(&far, 300)].concat(),
@@ -166,6 +168,13 @@ impl<'a> Search<'a> {
         )?;
         self.stage(&favourites, Effort::Dig)?;
         self.stage(&[first(likely, 16), first(&echoes, 12), first(&near, 16), first(&far, 8)].concat(), Effort::Search)
+    }
+
+    fn last_resorts(&mut self) -> Result<(), End> {
+        for (plan, effort) in std::mem::take(&mut self.doubtful) {
+            self.pursue(&plan, effort, None, true)?;
+        }
+        Ok(())
     }
 
     fn stage(&mut self, plans: &[Plan], effort: Effort) -> Result<(), End> {
@@ -218,6 +227,15 @@ impl<'a> Search<'a> {
         for _ in 0..if self.is_dense() { 60 } else { effort.pick(16, 24, 24) } {
             let next = if first.is_some() { first.take() } else { self.propose(plan, effort, usize::MAX)? };
             let Some(candidate) = next.filter(|candidate| last.as_ref() != Some(&candidate.rule)) else { break };
+            if candidate.is_endless {
+                if self.examples.len() > 8 * SCREEN {
+                    break;
+                }
+                let numbers = self.next_sample..self.next_sample + 2 * SCREEN;
+                self.next_sample = numbers.end;
+                self.add(self.asker.examples(self.sampler().echoing(numbers, Some(Scale::Small)))?);
+                continue;
+            }
             if candidate.ignores_divergence && !tolerates_divergence {
                 self.doubtful.push((plan.clone(), effort));
                 break;
@@ -238,8 +256,9 @@ impl<'a> Search<'a> {
         let (stats, step) = (self.stats, verified.len().div_ceil(300).max(1));
         self.next_sample += 1 << 14;
         self.add(verified.into_iter().step_by(step));
-        let is_plainer =
-            |other: &Candidate| verify::size(&other.rule) < verify::size(rule) && !other.ignores_divergence;
+        let is_plainer = |other: &Candidate| {
+            verify::size(&other.rule) < verify::size(rule) && !other.ignores_divergence && !other.is_endless
+        };
         let Some(plainer) = self.propose(plan, Effort::Glance, usize::MAX).ok().flatten().filter(is_plainer) else {
             return Ok(());
         };

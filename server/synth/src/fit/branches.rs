@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use semlens_language::{Expr, Op, Sort};
 
 use super::outputs::Binds;
+use super::states::states;
 use crate::build::{assuming, not};
 use crate::flow::{Observed, Wiring, column, columns_of};
 use crate::solve::{Bits, Context, Solver};
@@ -36,9 +37,7 @@ pub struct Shaper<'a> {
 impl Shaper<'_> {
     pub fn branches(&self, outputs: Vec<Expr>) -> Option<Vec<Branch>> {
         let parent = &self.observed.parent;
-        let branches = self.shape(&parent.results.or(&parent.failed()), Vec::new(), outputs)?;
-        let has_exit = branches.iter().any(|branch| self.loop_run().is_none_or(|run| !branch.runs.contains(&run)));
-        has_exit.then_some(branches)
+        self.shape(&parent.results.or(&parent.failed()), Vec::new(), outputs)
     }
 
     /// The runs that expressions need.
@@ -53,7 +52,7 @@ impl Shaper<'_> {
         owners.flat_map(|run| self.observed.runs[run].needs.iter().copied()).collect()
     }
 
-    fn loop_run(&self) -> Option<usize> {
+    pub fn loop_run(&self) -> Option<usize> {
         self.observed.plan.runs.iter().position(|run| run.child().is_none())
     }
 
@@ -149,28 +148,17 @@ impl Shaper<'_> {
     /// Takes as many outputs as possible from one state. The examples may not show, of a variable that few terms
     /// change, which of several states it comes from.
     fn uniform(&self, rows: &Bits, path: &[Expr], mut outputs: Vec<Expr>) -> Vec<Expr> {
-        let (wiring, observed, own) = (self.wiring, self.observed, self.wiring.sampler.id.relation);
-        let variable = |output| wiring.update(own, output).filter(|update| update.is_likely).map(|update| update.input);
-        let mut states: Vec<Vec<Option<usize>>> = vec![(0..outputs.len()).map(variable).collect()];
-        for (planned, run) in observed.plan.runs.iter().zip(&observed.runs) {
-            let sources = wiring.sources(planned.relation, true);
-            let holds = |place: &usize, input| {
-                wiring
-                    .update(planned.relation, place - run.columns.start)
-                    .is_some_and(|update| sources[update.input] == Some(input))
-            };
-            let place = |output| match variable(output) {
-                _ if planned.relation == own => Some(run.columns.start + output),
-                Some(input) => run.columns.clone().find(|place| holds(place, input)),
-                None => None,
-            };
-            states.push((0..outputs.len()).map(place).collect());
-        }
+        let observed = self.observed;
+        let mut states = states(self.wiring, observed);
         for (output, goal) in observed.goals.iter().enumerate() {
             let goal = goal.within(goal.rows.and(rows));
             for state in &mut states {
                 state[output] = state[output].filter(|&place| goal.is_met_by(&self.context.table.column(place)));
             }
+        }
+        // The next turn of a loop gives all outputs or none.
+        if let Some(state) = self.loop_run().map(|run| &mut states[run + 1]).filter(|state| state.contains(&None)) {
+            state.fill(None);
         }
         // A constant stays, unless the whole state is passed on.
         for state in states.iter_mut().filter(|state| state.len() == 1 || state.contains(&None)) {

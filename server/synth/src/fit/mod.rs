@@ -1,8 +1,11 @@
 //! From a table of observations to a rule: an expression for each output, then clauses and guards.
 
+mod booleans;
 mod branches;
 mod clause;
+
 mod outputs;
+mod states;
 
 use semlens_language::{Expr, Rule, Sort, Value};
 use semlens_oracle::Stop;
@@ -19,6 +22,8 @@ pub struct Candidate {
     pub complexity: usize,
     /// Whether the oracle often gave up where the rule has a result. That speaks for a loop.
     pub ignores_divergence: bool,
+    /// Whether every clause runs the term again. The examples then lack a case that shows where the loop ends.
+    pub is_endless: bool,
     pub missing: Vec<usize>,
 }
 
@@ -50,8 +55,10 @@ pub fn fit(wiring: &Wiring, observed: &Observed, request: Request) -> Option<Can
     let rule = Rule { clauses: branches.iter().map(|branch| clause::assemble(&shaper, branch)).collect() };
     let complexity = rule.clauses.iter().flat_map(crate::verify::expressions).map(Expr::size).max().unwrap_or(0);
     let unexplained: usize = branches.iter().map(|branch| branch.unexplained).sum();
-    let ignores_divergence = unexplained >= 3 && 2 * unexplained >= observed.parent.gave_up.count();
-    Some(Candidate { rule, complexity, ignores_divergence, missing })
+    let ignores_divergence =
+        unexplained >= (observed.table.rows / 16).clamp(3, 8) && 2 * unexplained >= observed.parent.gave_up.count();
+    let is_endless = shaper.loop_run().is_some_and(|run| branches.iter().all(|branch| branch.runs.contains(&run)));
+    Some(Candidate { rule, complexity, ignores_divergence, is_endless, missing })
 }
 
 /// Whatever expressions a glance finds for the outputs, over the plan's own columns.

@@ -4,13 +4,10 @@ use std::collections::BTreeMap;
 
 use semlens_language::{Expr, Op, Sort, Var};
 
+use super::states;
 use crate::build::ite;
 use crate::flow::{Observed, Wiring, column};
-use crate::sample::density;
-use crate::solve::{Context, Effort, Goal, Limit, Solver, Term};
-
-/// More Boolean outputs than this are first tried with short conjunctions only.
-const FEW_BOOLEANS: usize = 12;
+use crate::solve::{Context, Effort, Goal, Solver, Term};
 
 /// Columns added for solved outputs, which other outputs may then use, each with its expression.
 pub type Binds = BTreeMap<usize, Expr>;
@@ -20,18 +17,18 @@ pub struct Outputs {
     pub binds: Binds,
 }
 
-struct Search<'a> {
-    wiring: &'a Wiring<'a>,
-    observed: &'a Observed<'a>,
-    context: Context<'a>,
+pub(super) struct Search<'a> {
+    pub wiring: &'a Wiring<'a>,
+    pub observed: &'a Observed<'a>,
+    pub context: Context<'a>,
     /// Over the children's results and values alone, if there are both those and inputs.
-    children: Option<Solver<'a>>,
-    all: Solver<'a>,
+    pub children: Option<Solver<'a>>,
+    pub all: Solver<'a>,
     /// The columns of `all`.
     columns: Vec<usize>,
     /// Conditions that one output turns on, and that others likely do too.
     tests: Vec<Term>,
-    found: Outputs,
+    pub found: Outputs,
 }
 
 impl Outputs {
@@ -60,6 +57,11 @@ impl Outputs {
         let found = Outputs { exprs: observed.goals.iter().map(trivial).collect(), binds: Binds::new() };
         let mut search =
             Search { wiring, observed, context, children, all: Solver::new(context, &columns), columns, tests, found };
+        let is_choice =
+            observed.goals.len() > 1 && !wiring.sampler.has_habitats() && search.found.exprs.contains(&None);
+        if let Some(exprs) = is_choice.then(|| states::choice(wiring, observed, &search.all)).flatten() {
+            return Outputs { exprs: exprs.into_iter().map(Some).collect(), binds: Binds::new() };
+        }
         if search.values(persists) || persists {
             search.booleans(persists);
         }
@@ -68,7 +70,7 @@ impl Outputs {
 }
 
 impl<'a> Search<'a> {
-    fn open(&self, is_boolean: bool) -> Vec<usize> {
+    pub fn open(&self, is_boolean: bool) -> Vec<usize> {
         let is_open = |output: &usize| {
             self.found.exprs[*output].is_none() && (self.observed.goals[*output].sort == Sort::Bool) == is_boolean
         };
@@ -87,7 +89,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn accept(&mut self, output: usize, term: Term) {
+    pub fn accept(&mut self, output: usize, term: Term) {
         let term = Term { expr: self.aligned(output, &term.expr), ..term };
         if let Expr::App(Op::Ite, args) = &term.expr
             && self.tests.iter().all(|test| test.expr != args[0])
@@ -100,7 +102,7 @@ impl<'a> Search<'a> {
     }
 
     /// A solver that also has the outputs solved so far, if there are any.
-    fn with_solved(&self, with_inputs: bool) -> Option<Solver<'a>> {
+    pub fn with_solved(&self, with_inputs: bool) -> Option<Solver<'a>> {
         let inputs = if with_inputs { 0 } else { self.wiring.sampler.relation().inputs.len() };
         let columns = self.columns.iter().filter(|&&place| place >= inputs).chain(self.found.binds.keys());
         (!self.found.binds.is_empty()).then(|| Solver::new(self.context, &columns.copied().collect::<Vec<_>>()))
@@ -144,7 +146,7 @@ impl<'a> Search<'a> {
         let small = || first(&|solver| solver.direct_with(goal, Effort::Glance));
         // A deep enumeration can mimic a conditional with arithmetic, so the conditional goes first.
         let deep = || first(&|solver| solver.direct(goal).filter(|_| self.context.effort > Effort::Glance));
-        let cases = || first(&|solver| solver.by_cases(goal));
+        let cases = || first(&|solver| solver.by_cases(goal)).or_else(|| self.all.by_switch(goal));
         let smaller = |term: Term, other: Option<Term>| {
             other.filter(|other| other.expr.size() < term.expr.size()).unwrap_or(term)
         };
@@ -163,7 +165,7 @@ impl<'a> Search<'a> {
     }
 
     /// A constant or a column, and if possible one for the same variable.
-    fn column_for(&self, output: usize, goal: &Goal) -> Option<Term> {
+    pub fn column_for(&self, output: usize, goal: &Goal) -> Option<Term> {
         let is_met = |place: usize| Some(self.context.table.column(place)).filter(|term| goal.is_met_by(term));
         self.related_columns(output).into_iter().flatten().find_map(is_met).or_else(|| self.all.trivial(goal))
     }
@@ -193,71 +195,12 @@ impl<'a> Search<'a> {
         Some(columns)
     }
 
-    fn by_known_test(&self, goal: &Goal, solve: &dyn Fn(&Goal) -> Option<Term>) -> Option<Term> {
+    pub fn by_known_test(&self, goal: &Goal, solve: &dyn Fn(&Goal) -> Option<Term>) -> Option<Term> {
         self.tests.iter().take(3).find_map(|test| {
             let [then, otherwise] = [1, 0].map(|word| goal.within(goal.rows.and(&test.rows_where(word))));
             (!then.rows.is_empty() && !otherwise.rows.is_empty()).then_some(())?;
             self.context.table.meeting(goal, &ite(&test.expr, &solve(&then)?.expr, &solve(&otherwise)?.expr))
         })
-    }
-
-    fn booleans(&mut self, persists: bool) {
-        let effort = self.context.effort;
-        let is_dense = density(self.wiring.sampler.relation()).is_some() || self.wiring.sampler.has_habitats();
-        for output in
-            self.open(true).into_iter().filter(|_| !is_dense && !self.found.binds.is_empty()).collect::<Vec<_>>()
-        {
-            // Where the other outputs choose between states, a flag likely does too.
-            let is_state = |term: &Term| matches!(term.expr, Expr::Var(_));
-            if let Some(term) =
-                self.by_known_test(&self.observed.goals[output], &|side| self.column_for(output, side).filter(is_state))
-            {
-                self.accept(output, term);
-            }
-        }
-        let cost = if is_dense { effort.pick(64, 128, 256) } else { effort.pick(14, 32, 72) };
-        if self.open(true).len() > FEW_BOOLEANS {
-            self.booleans_up_to(Limit { cost, allows_long: false }, is_dense);
-        }
-        if self.open(true).len() <= FEW_BOOLEANS || !persists {
-            self.booleans_up_to(Limit { cost, allows_long: true }, is_dense);
-        }
-    }
-
-    /// Solves the Boolean outputs, the smallest first, so that the larger can be built from them.
-    fn booleans_up_to(&mut self, most: Limit, is_dense: bool) {
-        let mut limit = Limit { cost: most.cost.min(if self.open(true).len() > 1 { 5 } else { 10 }), ..most };
-        while !self.open(true).is_empty() && self.context.stop.check().is_ok() {
-            for output in self.open(true) {
-                let goal = &self.observed.goals[output];
-                let narrow = self.children.as_ref().and_then(|solver| solver.test(goal, limit));
-                // Inputs are brought in where the children do not suffice, or where they halve the formula.
-                let cost = narrow.as_ref().map_or(limit.cost, |term| term.expr.size() / 2);
-                let wants_inputs = cost >= 3 && (most.allows_long || self.children.is_none());
-                if let Some(term) =
-                    wants_inputs.then(|| self.all.test(goal, Limit { cost, ..limit })).flatten().or(narrow)
-                {
-                    self.accept(output, term);
-                }
-            }
-            while self.booleans_from_solved(limit, !is_dense) {}
-            if limit.cost >= most.cost {
-                break;
-            }
-            limit.cost = most.cost.min(limit.cost + (limit.cost / 3).max(4));
-        }
-    }
-
-    fn booleans_from_solved(&mut self, limit: Limit, with_inputs: bool) -> bool {
-        let open = self.open(true);
-        let Some(solver) = self.with_solved(with_inputs).filter(|_| !open.is_empty()) else { return false };
-        let solved: Vec<_> = open
-            .into_iter()
-            .filter_map(|output| Some((output, solver.test(&self.observed.goals[output], limit)?)))
-            .collect();
-        let any = !solved.is_empty();
-        solved.into_iter().for_each(|(output, term)| self.accept(output, term));
-        any
     }
 
     /// Keeps as binds only the outputs that others use, and that hide no choice between runs.

@@ -5,22 +5,22 @@
 use std::sync::Arc;
 
 use rand::Rng as _;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use semlens_language::{Answer, Language, Node, Query, Relation, RelationId, Sort, Value};
 use semlens_oracle::Halt;
 
 use super::pool::{Pool, build};
-use super::values::{SWEEP, Values, swept};
+use super::values::Values;
 use crate::ask::Asker;
 use crate::random::{Rng, pick, stream};
 
-const GENERATIONS: usize = 6;
-const MAX_SIZE: u32 = 14;
+const MAX_SIZE: u32 = 40;
 
 pub struct Habitat {
     pub inputs: Arc<[Value]>,
-    /// For each term type, terms with distinct results on those inputs.
-    pub terms: Vec<Vec<Node>>,
+    /// For each term type, terms with distinct results on those inputs, each after how many outputs it sets apart
+    /// from the usual. The fewest come first: such terms, and those made of two or three, show one case at a time.
+    terms: Vec<Vec<(usize, Node)>>,
 }
 
 /// How many Boolean outputs a relation has, if that is many.
@@ -46,11 +46,14 @@ pub fn breed(pool: &Pool, values: &Values, asker: &Asker, seed: u64) -> Result<V
         return Ok(Vec::new());
     };
     let relation = language.relation(residents[0]);
-    let classes = classes(pool, values, &residents, asker, rng)?;
     let mut habitats: Vec<Habitat> = Vec::new();
-    for _ in 0..if asker.oracle.is_slow() { 4 } else { (width + 6).min(36) } {
+    for _ in 0..if asker.oracle.is_slow() {
+        4
+    } else {
+        (width + 6).max(2 * pool.alphabet.len() * relation.inputs.len()).min(40)
+    } {
         let inputs =
-            (0..20).find_map(|_| word(values, relation, &classes, rng).filter(|inputs| relation.admits(inputs)));
+            (0..20).find_map(|_| pool.alphabet.word(values, relation, rng).filter(|inputs| relation.admits(inputs)));
         if let Some(inputs) = inputs.filter(|inputs| habitats.iter().all(|known| known.inputs != *inputs)) {
             habitats.push(Habitat { inputs, terms: vec![Vec::new(); language.term_types.len()] });
         }
@@ -58,7 +61,8 @@ pub fn breed(pool: &Pool, values: &Values, asker: &Asker, seed: u64) -> Result<V
 
     let brood = (width / 2 + 3).min(24).div_ceil(residents.len().isqrt());
     let mut seen = FxHashSet::default();
-    for generation in 0..GENERATIONS {
+    let mut usual = None;
+    for generation in 0..(4 + width / 8).min(9) {
         let mut offspring: Vec<(usize, Query)> = Vec::new();
         for (place, habitat) in habitats.iter().enumerate() {
             for &relation in &residents {
@@ -75,11 +79,22 @@ pub fn breed(pool: &Pool, values: &Values, asker: &Asker, seed: u64) -> Result<V
         }
         offspring.sort_by_key(|(_, query)| query.term.size());
         let answers = asker.ask(&offspring.iter().map(|(_, query)| query.clone()).collect::<Vec<_>>())?;
-        for ((place, query), answer) in offspring.into_iter().zip(answers) {
-            if answer.outputs().is_some_and(|outputs| seen.insert((place, query.relation, outputs.clone()))) {
-                habitats[place].terms[language.relation(query.relation).term_type].push(query.term);
+        let truths =
+            || answers.iter().filter_map(Answer::outputs).flat_map(|outputs| outputs.iter().filter_map(Value::as_bool));
+        let usual = *usual.get_or_insert_with(|| 2 * truths().filter(|&truth| truth).count() > truths().count());
+        for ((place, query), answer) in offspring.into_iter().zip(&answers) {
+            if let Some(outputs) =
+                answer.outputs().filter(|&outputs| seen.insert((place, query.relation, outputs.clone())))
+            {
+                let unusual = outputs.iter().filter(|output| output.as_bool() == Some(!usual)).count();
+                let rank = if unusual == 0 { width } else { unusual };
+                habitats[place].terms[language.relation(query.relation).term_type].push((rank, query.term));
             }
         }
+        habitats
+            .iter_mut()
+            .flat_map(|habitat| &mut habitat.terms)
+            .for_each(|terms| terms.sort_by_key(|(rank, _)| *rank));
     }
     Ok(habitats)
 }
@@ -98,85 +113,8 @@ impl Habitat {
     }
 
     pub fn draw(&self, pool: &Pool, term_type: usize, rng: &mut Rng) -> Option<Node> {
-        pick(&self.terms[term_type], rng).or_else(|| pool.stocks[term_type].draw(rng)).cloned()
+        let terms = &self.terms[term_type];
+        let first = if rng.random_bool(0.55) { terms.len().div_ceil(3) } else { terms.len() };
+        pick(&terms[..first], rng).map(|(_, term)| term).or_else(|| pool.stocks[term_type].draw(rng)).cloned()
     }
-}
-
-/// Inputs whose numbers are drawn class by class, so that a character which one production tests for is as common as
-/// all those that none does.
-fn word(values: &Values, relation: &Relation, classes: &[Vec<usize>], rng: &mut Rng) -> Option<Arc<[Value]>> {
-    let mut inputs = values.inputs(relation, None, rng)?.to_vec();
-    for (input, param) in inputs.iter_mut().zip(relation.input_params()).filter(|_| classes.len() > 1) {
-        // The largest class comes last, and matches the least.
-        let class = pick(&classes[..classes.len() - usize::from(rng.random_bool(0.6))], rng)?;
-        let step = *[class.first(), class.last(), pick(class, rng)][rng.random_range(0..3)]?;
-        *input = swept(&param.sort, step).unwrap_or(input.clone());
-    }
-    Some(inputs.into())
-}
-
-/// The steps of a sweep, grouped by what the leaves make of them, smallest group first. Productions that seem to
-/// ignore their children are swept too: they may be waiting for one input.
-fn classes(
-    pool: &Pool,
-    values: &Values,
-    residents: &[RelationId],
-    asker: &Asker,
-    rng: &mut Rng,
-) -> Result<Vec<Vec<usize>>, Halt> {
-    let language = values.language;
-    let mut subjects: Vec<(RelationId, Node)> = Vec::new();
-    for &relation in residents {
-        let stock = &pool.stocks[language.relation(relation).term_type];
-        subjects.extend(stock.leaves.iter().take(12).map(|leaf| (relation, leaf.clone())));
-        let sound =
-            language.productions(relation).iter().enumerate().filter(|(number, _)| !stock.faulty.contains(number));
-        for (_, production) in sound.filter(|(_, production)| !production.children.is_empty()) {
-            if stock.terms.iter().filter(|term| *term.constructor() == production.name).count() <= 1 {
-                let liveliest = |term_type: usize, _, rng: &mut Rng| {
-                    let drawn: Vec<&Node> = (0..6).filter_map(|_| pick(&pool.stocks[term_type].terms, rng)).collect();
-                    drawn.into_iter().max_by_key(|term| liveliness(pool, residents, term)).cloned()
-                };
-                subjects.extend(
-                    (0..2).filter_map(|_| build(values, production, rng, liveliest)).map(|term| (relation, term)),
-                );
-            }
-        }
-    }
-    let signature = language.relation(residents[0]);
-    let Some(base) = values.inputs(signature, None, rng) else { return Ok(Vec::new()) };
-    let inputs = |step| -> Arc<[Value]> {
-        signature
-            .input_params()
-            .zip(&*base)
-            .map(|(param, value)| swept(&param.sort, step).unwrap_or(value.clone()))
-            .collect()
-    };
-    let steps: Vec<(usize, Arc<[Value]>)> =
-        (0..SWEEP).map(|step| (step, inputs(step))).filter(|(_, inputs)| signature.admits(inputs)).collect();
-    let queries = steps.iter().flat_map(|(_, inputs)| {
-        subjects.iter().map(|(relation, term)| Query {
-            relation: *relation,
-            term: term.clone(),
-            inputs: inputs.clone(),
-        })
-    });
-    let answers = asker.ask(&queries.collect::<Vec<_>>())?;
-    let mut classes: FxHashMap<Vec<bool>, Vec<usize>> = FxHashMap::default();
-    for ((step, _), answers) in steps.iter().zip(answers.chunks(subjects.len().max(1))) {
-        classes.entry(answers.iter().flat_map(truths).collect()).or_default().push(*step);
-    }
-    let mut classes: Vec<Vec<usize>> = classes.into_values().collect();
-    classes.sort_by_key(|class| (class.len(), class[0]));
-    Ok(classes)
-}
-
-fn truths(answer: &Answer) -> impl Iterator<Item = bool> {
-    answer.outputs().into_iter().flat_map(|outputs| outputs.iter().filter_map(Value::as_bool))
-}
-
-/// How many of a term's outputs were true on the probes.
-fn liveliness(pool: &Pool, residents: &[RelationId], term: &Node) -> usize {
-    let answers = residents.iter().filter_map(|&relation| pool.answers.get(&(relation, term.clone()))).flatten();
-    answers.flat_map(truths).filter(|&truth| truth).count()
 }

@@ -1,5 +1,6 @@
 //! Makes the queries that rules are learned from and tested on.
 
+mod alphabet;
 mod habitat;
 mod mutate;
 mod pool;
@@ -66,6 +67,11 @@ impl<'a> Sampler<'a> {
             })
     }
 
+    /// How many Boolean outputs the children from habitats have.
+    pub fn width(&self) -> usize {
+        self.language.relations.iter().filter_map(density).max().filter(|_| self.has_habitats()).unwrap_or(0)
+    }
+
     /// The samples with these numbers, less those that cannot be built.
     pub fn general(&self, numbers: Range<usize>) -> Vec<Query> {
         let has_habitats = self.has_habitats();
@@ -98,11 +104,11 @@ impl<'a> Sampler<'a> {
             new.or_else(|| habitat.draw(self.pool, term_type, rng))
         })?;
         // The habitats' inputs suit the children, and a production that sums them up may care for others.
-        if density(self.relation()).is_none() && !query.inputs.is_empty() && rng.random() {
-            let place = rng.random_range(0..query.inputs.len());
-            let step = rng.random_range(0..query.inputs.len() + 5);
-            let value = swept(&self.relation().input_params().nth(place)?.sort, step);
-            query = value.map_or(query.clone(), |value| Slot::Input(place).set(&query, value));
+        if density(self.relation()).is_none() {
+            let place = rng.random_bool(0.3).then(|| rng.random_range(0..query.inputs.len().max(1)));
+            for place in self.pool.alphabet.idle.iter().copied().chain(place) {
+                query = self.with_letter(&query, place, rng).unwrap_or(query);
+            }
         }
         self.admits(&query).then_some(query)
     }

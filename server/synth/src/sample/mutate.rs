@@ -80,10 +80,21 @@ impl Sampler<'_> {
         mutants.filter(|query| self.admits(query)).collect()
     }
 
+    pub(super) fn with_letter(&self, query: &Query, place: usize, rng: &mut Rng) -> Option<Query> {
+        Some(Slot::Input(place).set(query, self.pool.alphabet.letter(self.relation(), place, rng)?))
+    }
+
     fn mutant(&self, query: &Query, rng: &mut Rng) -> Option<Query> {
         let (slots, subterms) = (self.slots(query), self.subterms().collect::<Vec<_>>());
         if let Some(&(place, term_type)) = pick(&subterms, rng).filter(|_| slots.is_empty() || rng.random_bool(0.35)) {
-            let home = self.pool.habitats.iter().find(|habitat| habitat.inputs == query.inputs);
+            let likeness =
+                |inputs: &[Value]| inputs.iter().zip(&*query.inputs).filter(|(one, other)| one == other).count();
+            let home = self
+                .pool
+                .habitats
+                .iter()
+                .max_by_key(|habitat| likeness(&habitat.inputs))
+                .filter(|_| self.has_habitats());
             let term = match home {
                 Some(habitat) => habitat.draw(self.pool, term_type, rng)?,
                 None => self.refreshed(term_type, self.pool.stocks[term_type].draw(rng)?, rng)?,
@@ -91,6 +102,9 @@ impl Sampler<'_> {
             return Some(Slot::Child(place).set(query, Value::Node(term)));
         }
         let (slot, sort) = pick(&slots, rng)?;
+        if let (Slot::Input(place), true) = (slot, self.has_habitats() && rng.random_bool(0.8)) {
+            return self.with_letter(query, *place, rng);
+        }
         let value = if rng.random_bool(0.6) {
             self.values().near(slot.get(query)?, sort, rng)?
         } else {

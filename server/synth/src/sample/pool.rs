@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use semlens_language::{Answer, Language, Node, Production, Query, RelationId, Sort, Value};
 use semlens_oracle::Halt;
 
+use super::alphabet::Alphabet;
 use super::habitat::{self, Habitat};
 use super::values::{Scale, Values};
 use crate::ask::{Asker, differ};
@@ -25,6 +26,7 @@ pub struct Pool {
     /// Each term's answers on the probes of each of its relations.
     pub answers: FxHashMap<(RelationId, Node), Vec<Answer>>,
     pub habitats: Vec<Habitat>,
+    pub alphabet: Alphabet,
     /// The file's constants, and then the results of leaves that always give the same.
     pub constants: Vec<Value>,
 }
@@ -107,6 +109,7 @@ impl Pool {
                 break;
             }
         }
+        pool.alphabet = Alphabet::find(&pool, &values, asker, seed)?;
         pool.habitats = habitat::breed(&pool, &values, asker, seed)?;
         pool.constants = language.constants.clone();
         for id in language.relation_ids() {

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use semlens_language::{Expr, Sort, Var};
+use semlens_language::{Expr, Op, Sort, Var};
 use semlens_oracle::Stop;
 
 use super::kernel;
@@ -43,6 +43,8 @@ pub struct Bank<'a> {
     levels: Vec<Vec<Vec<u32>>>,
     by_hash: FxHashMap<u64, u32>,
     work_left: usize,
+    /// Whether the integers in the leaves are far from filling a word.
+    is_modest: bool,
 }
 
 impl<'a> Bank<'a> {
@@ -56,6 +58,11 @@ impl<'a> Bank<'a> {
         stop: &Stop,
     ) -> Bank<'a> {
         let (sorts, entries, words, levels, by_hash) = Default::default();
+        let mut integers =
+            leaves.iter().filter(|(leaf, _)| leaf.sort == Sort::Int && !matches!(leaf.expr, Expr::Const(_)));
+        let is_modest = integers.all(|(leaf, _)| {
+            rows.iter().all(|&row| leaf.words[row] == MISSING || leaf.words[row].unsigned_abs() < 1 << 24)
+        });
         let mut bank = Bank {
             table,
             operators,
@@ -67,6 +74,7 @@ impl<'a> Bank<'a> {
             levels,
             by_hash,
             work_left: work,
+            is_modest,
         };
         for cost in 1..=MAX_COST {
             for (place, (leaf, _)) in leaves.iter().enumerate().filter(|(_, leaf)| leaf.1 == cost) {
@@ -201,7 +209,9 @@ impl<'a> Bank<'a> {
         if let Some(op) = application.plain {
             let column = |arg: u32| (&self.sorts[usize::from(self.entries[arg as usize].sort)], self.vector(arg));
             let columns: [kernel::Column; MAX_ARITY] = std::array::from_fn(|place| column(args[place % args.len()]));
-            kernel::apply(op, &columns[..args.len()], &mut application.vector, &mut self.table.interner.borrow_mut());
+            if !self.apply(op, &columns[..args.len()], &mut application.vector) {
+                return;
+            }
         } else if let Some((_, vector)) = self.eval_idiom(&application.operator.body, args) {
             application.vector = vector;
         } else {
@@ -209,6 +219,15 @@ impl<'a> Bank<'a> {
         }
         let origin = Origin::Applied(application.place as u32, application.args);
         self.keep(origin, application.result, application.cost, &application.vector);
+    }
+
+    /// False for a product that outgrows a word from modest inputs: it is no rule's part, and dear to compute.
+    fn apply(&self, op: &Op, args: &[kernel::Column], out: &mut [Word]) -> bool {
+        if *op == Op::Mul && self.is_modest {
+            return kernel::apply_in_words(op, args, out);
+        }
+        kernel::apply(op, args, out, &mut self.table.interner.borrow_mut());
+        true
     }
 
     fn eval_idiom(&self, body: &Expr, args: &[u32]) -> Option<(Sort, Vec<Word>)> {
@@ -228,7 +247,7 @@ impl<'a> Bank<'a> {
                 let columns: Vec<kernel::Column> =
                     sorts.iter().zip(&vectors).map(|(sort, words)| (sort, &**words)).collect();
                 let mut vector = vec![MISSING; self.rows.len()];
-                kernel::apply(op, &columns, &mut vector, &mut self.table.interner.borrow_mut());
+                self.apply(op, &columns, &mut vector).then_some(())?;
                 Some((op.result_sort(&sorts, self.table.language)?, vector))
             }
         }
@@ -239,7 +258,7 @@ impl<'a> Bank<'a> {
 struct Application<'a> {
     place: usize,
     operator: &'a Operator,
-    plain: Option<&'a semlens_language::Op>,
+    plain: Option<&'a Op>,
     arg_sorts: Vec<usize>,
     result: usize,
     cost: usize,

@@ -138,7 +138,8 @@ fn by_fields(sources: &[Source], terms: &[&Term]) -> Option<Expr> {
         });
         low += size as i32;
     }
-    let is_one_term = terms.len() == 1 || sources.len() <= 16;
-    (fields.len() <= MAX_STRETCHES || is_one_term).then_some(())?;
+    let distinct: std::collections::BTreeSet<&Expr> = fields.iter().collect();
+    let is_permutation = distinct.len() == fields.len() && (terms.len() == 1 || sources.len() <= 16);
+    (fields.len() <= MAX_STRETCHES || is_permutation).then_some(())?;
     fields.into_iter().reduce(|lower, higher| binary(Op::Concat, &higher, &lower))
 }

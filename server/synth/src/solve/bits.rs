@@ -7,8 +7,9 @@ pub struct Bits(Vec<u64>);
 impl Bits {
     pub fn from_fn(rows: usize, mut contains: impl FnMut(usize) -> bool) -> Bits {
         let mut words = vec![0; rows.div_ceil(64)];
-        for row in 0..rows {
-            words[row / 64] |= u64::from(contains(row)) << (row % 64);
+        for (place, word) in words.iter_mut().enumerate() {
+            let rows = place * 64..rows.min(place * 64 + 64);
+            *word = rows.fold(0, |word, row| word | u64::from(contains(row)) << (row % 64));
         }
         Bits(words)
     }

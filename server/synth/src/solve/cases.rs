@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use semlens_language::{Expr, Name, Sort, Value};
+use semlens_language::{Expr, Name, Op, Sort, Value, Var};
 
 use super::bits::Bits;
 use super::literals::is_numeric;
@@ -32,12 +32,17 @@ impl Solver<'_> {
     pub fn by_cases(&self, goal: &Goal) -> Option<Term> {
         let mut pieces = self.plain_pieces(goal);
         let plain = self.assemble(goal, &pieces, false);
-        if plain.as_ref().is_some_and(|term| term.expr.size() <= 12) {
+        if plain.as_ref().is_some_and(|term| term.expr.size() <= 12 || is_staircase(&term.expr)) {
             return plain;
         }
         pieces.extend(self.enumerated_pieces(goal));
-        let enumerated =
-            smallest([plain, self.assemble(goal, &pieces, true), self.extremum(goal)].into_iter().flatten());
+        let enumerated = smallest(plain.into_iter().chain(self.assemble(goal, &pieces, true)));
+        // An extremum is long to spell, but has no conditions to get wrong.
+        if let Some(extremum) =
+            enumerated.as_ref().is_none_or(|term| term.expr.size() > 12).then(|| self.extremum(goal)).flatten()
+        {
+            return Some(extremum);
+        }
         if self.effort == Effort::Glance || enumerated.as_ref().is_some_and(|term| term.expr.size() <= 14) {
             return enumerated;
         }
@@ -140,7 +145,9 @@ impl Solver<'_> {
             }
             // One row is too little for anything but a column, unless all else has failed.
             let least = if self.effort == Effort::Glance && !matches!(piece.expr, Expr::Var(_)) { 2 } else { 1 };
-            if piece.rows.count_common(&open) < least || chosen.len() == self.effort.pick(4, 6, 12) {
+            if piece.rows.count_common(&open) < least
+                || chosen.len() == self.effort.pick(if fit_rest { 4 } else { 6 }, 8, 12)
+            {
                 return None;
             }
             open = open.minus(&piece.rows);
@@ -160,6 +167,21 @@ impl Solver<'_> {
         self.table.meeting(goal, &self.decision_list(chosen, goal.rows.clone())?)
     }
 
+    /// Conditions that choose, in each of `rows`, an option that has it. The options are named as `Var::Input`.
+    pub fn choose(&self, options: &[Bits], rows: &Bits) -> Option<Expr> {
+        let piece =
+            |(place, rows): (usize, &Bits)| Piece { expr: Expr::Var(Var::Input(place)), rows: rows.clone(), cost: 1 };
+        let mut pieces: Vec<Piece> = options.iter().enumerate().map(piece).collect();
+        rows.is_within(&options.iter().fold(rows.cleared(), |all, rows| all.or(rows))).then_some(())?;
+        pieces.sort_by_key(|piece| Reverse(piece.rows.count()));
+        for place in (0..pieces.len()).rev() {
+            if only_by(&pieces, place, rows).is_empty() {
+                pieces.remove(place);
+            }
+        }
+        self.decision_list(pieces, rows.clone())
+    }
+
     /// Takes off first the piece whose rows are the simplest to tell.
     fn decision_list(&self, mut pieces: Vec<Piece>, rows: Bits) -> Option<Expr> {
         if pieces.len() <= 1 {
@@ -177,6 +199,17 @@ impl Solver<'_> {
         let piece = pieces.remove(place);
         let rest = rows.filter(|row| truth.words[row] == 0 || truth.words[row] == MISSING);
         Some(ite(&test, &piece.expr, &self.decision_list(pieces, rest)?))
+    }
+}
+
+/// Whether each case is a column or a constant behind one threshold.
+fn is_staircase(expr: &Expr) -> bool {
+    match expr {
+        Expr::App(Op::Ite, args) => {
+            let is_threshold = matches!(&args[0], Expr::App(op, sides) if *op != Op::Eq && matches!(sides[..], [Expr::Var(_), Expr::Const(_)]));
+            is_threshold && args[1..].iter().all(is_staircase)
+        }
+        _ => expr.size() == 1,
     }
 }
 

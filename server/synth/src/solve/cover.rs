@@ -7,12 +7,10 @@ use semlens_language::{Expr, Op, Sort};
 
 use super::Solver;
 use super::bits::Bits;
+use super::conjunction::{Conjunction, best_by_beam, best_pair, best_triple};
 use super::literals::Literal;
 use super::table::{Goal, Term};
 use crate::build::{binary, connect, ite, not, truth};
-
-/// Past this many literals times rows, long conjunctions are sought only where no short one will do.
-const SMALL_PROBLEM: usize = 150_000;
 
 /// How large a formula may be.
 #[derive(Clone, Copy)]
@@ -30,31 +28,6 @@ impl From<usize> for Limit {
 
 /// A formula with its cost.
 pub type Formula = (Expr, usize);
-
-#[derive(Clone)]
-struct Conjunction<'a> {
-    literals: Vec<&'a Literal>,
-    /// The wanted rows on which it holds.
-    covered: Bits,
-    /// The unwanted rows on which it is not yet false.
-    leaked: Bits,
-}
-
-impl<'a> Conjunction<'a> {
-    fn with(&self, literal: &'a Literal) -> Conjunction<'a> {
-        let literals = self.literals.iter().copied().chain([literal]).collect();
-        Conjunction { literals, covered: self.covered.and(&literal.yes), leaked: self.leaked.minus(&literal.no) }
-    }
-
-    fn cost(&self) -> usize {
-        self.literals.iter().map(|literal| literal.cost).sum()
-    }
-
-    /// Rows covered, less a little for each unit of cost.
-    fn worth(&self) -> usize {
-        self.covered.count() * 1000 / (self.cost() + 12)
-    }
-}
 
 impl Solver<'_> {
     /// An expression for a Boolean goal, of at most this cost.
@@ -96,11 +69,12 @@ impl Solver<'_> {
             let start = Conjunction { literals: Vec::new(), covered: remaining.clone(), leaked: no.clone() };
             let short = best_pair(&start, &literals);
             let is_complete = short.as_ref().is_some_and(|short| short.covered == remaining && short.cost() <= 6);
-            let wants_long = short.is_none() || !is_complete && literals.len() * self.table.rows < SMALL_PROBLEM;
-            let long = (allows_long && wants_long)
-                .then(|| best_by_beam(&start, &literals, self.effort.pick(3, 6, 12)))
-                .flatten();
-            let best = long.into_iter().chain(short).max_by_key(Conjunction::worth)?;
+            let best = if allows_long && !is_complete {
+                let long = best_by_beam(&start, &literals, self.effort.pick(3, 6, 12));
+                best_triple(&start, &literals, long.into_iter().chain(short).max_by_key(Conjunction::worth))?
+            } else {
+                short?
+            };
 
             cost += best.cost() + usize::from(best.literals.len() > 1);
             remaining = remaining.minus(&best.covered);
@@ -161,75 +135,6 @@ impl Solver<'_> {
             || sum_for(yes).or_else(|| sum_for(no).map(|sum| not(&sum))).map(|sum| (sum.clone(), sum.size() + 2));
         pair.or_else(many)
     }
-}
-
-/// The best conjunction of one or two literals that leaks nothing.
-fn best_pair<'a>(start: &Conjunction<'a>, literals: &[&'a Literal]) -> Option<Conjunction<'a>> {
-    let mut singles: Vec<(usize, Conjunction)> =
-        literals.iter().map(|literal| start.with(literal)).map(|single| (single.worth(), single)).collect();
-    singles.sort_by_key(|(worth, _)| Reverse(*worth));
-    let mut best = singles.iter().find(|(_, single)| single.leaked.is_empty()).cloned();
-    // A pair is worth less than either of its literals.
-    for (place, (worth, second)) in singles.iter().enumerate().take(500) {
-        if best.as_ref().is_some_and(|(best, _)| worth <= best) {
-            break;
-        }
-        for (_, first) in singles[..place].iter().filter(|(_, first)| !first.leaked.meets(&second.leaked)) {
-            let pair = first.with(second.literals[0]);
-            if pair.worth() > best.as_ref().map_or(0, |(best, _)| *best) {
-                best = Some((pair.worth(), pair));
-            }
-        }
-    }
-    best.map(|(_, conjunction)| conjunction)
-}
-
-/// Grows conjunctions by the literals that gain the most information, as FOIL does, several at a time.
-fn best_by_beam<'a>(start: &Conjunction<'a>, literals: &[&'a Literal], width: usize) -> Option<Conjunction<'a>> {
-    let purity = |covered: usize, leaked: usize| (covered as f64 / (covered + leaked) as f64).ln();
-    let base = purity(start.covered.count(), start.leaked.count());
-    let (mut beam, mut best) = (vec![start.clone()], None::<Conjunction>);
-    for _ in 0..8 {
-        let mut steps = Vec::new();
-        for conjunction in &beam {
-            let (leaks, cost) = (conjunction.leaked.count(), conjunction.cost());
-            for &literal in literals {
-                let covered = conjunction.covered.count_common(&literal.yes);
-                let stopped = if covered == 0 { 0 } else { conjunction.leaked.count_common(&literal.no) };
-                if stopped > 0 {
-                    let gain =
-                        covered as f64 * (purity(covered, leaks - stopped) - base) / (cost + literal.cost + 12) as f64;
-                    steps.push((gain, conjunction, literal));
-                }
-            }
-        }
-        steps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut next: Vec<Conjunction> = Vec::new();
-        for grown in steps.into_iter().take(4 * width).map(|(_, conjunction, literal)| conjunction.with(literal)) {
-            if grown.leaked.is_empty() {
-                best = [pruned(start, grown)].into_iter().chain(best).max_by_key(Conjunction::worth);
-            } else if next.len() < width
-                && !next.iter().any(|kept| (&kept.covered, &kept.leaked) == (&grown.covered, &grown.leaked))
-            {
-                next.push(grown);
-            }
-        }
-        next.retain(|grown| best.as_ref().is_none_or(|best| grown.worth() > best.worth()));
-        beam = next;
-    }
-    best
-}
-
-/// Without the literals that later ones made needless.
-fn pruned<'a>(start: &Conjunction<'a>, mut conjunction: Conjunction<'a>) -> Conjunction<'a> {
-    for place in (0..conjunction.literals.len()).rev() {
-        let others = conjunction.literals.iter().enumerate().filter(|(other, _)| *other != place);
-        let shorter = others.fold(start.clone(), |shorter, (_, literal)| shorter.with(literal));
-        if shorter.leaked.is_empty() {
-            conjunction = shorter;
-        }
-    }
-    conjunction
 }
 
 /// The cover, or its negation as a conjunction of disjunctions, with the parts in the order of their columns.

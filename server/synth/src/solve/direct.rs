@@ -111,7 +111,7 @@ impl Solver<'_> {
                 look.found = Some((Term { expr: collected(&term.expr), ..term }, cost));
                 break;
             } else if !look.refuting.iter().any(wrong) {
-                look.refuting.extend(goal.rows.iter().filter(wrong).take(2));
+                look.refuting.extend(self.working_rows(&goal.within(goal.rows.filter(|row| wrong(&row))), 2));
             }
         }
         look

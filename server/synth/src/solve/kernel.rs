@@ -9,7 +9,14 @@ pub type Column<'a> = (&'a Sort, &'a [Word]);
 
 /// Writes the operator's value in each row to `out`. Only `ite`, `and` and `or` can do without an argument.
 pub fn apply(op: &Op, args: &[Column], out: &mut [Word], interner: &mut Interner) {
-    let done = match (op, args) {
+    if !apply_in_words(op, args, out) {
+        exact(op, args, out, interner);
+    }
+}
+
+/// False where that takes the exact evaluator.
+pub fn apply_in_words(op: &Op, args: &[Column], out: &mut [Word]) -> bool {
+    match (op, args) {
         (Op::Ite, [(_, test), (_, then), (_, otherwise)]) => {
             for (row, out) in out.iter_mut().enumerate() {
                 *out = match test[row] {
@@ -33,9 +40,6 @@ pub fn apply(op: &Op, args: &[Column], out: &mut [Word], interner: &mut Interner
         }
         (_, [(Sort::BitVec(width @ ..=64), left), (Sort::BitVec(_), right)]) => bitvec(op, *width, left, right, out),
         _ => false,
-    };
-    if !done {
-        exact(op, args, out, interner);
     }
 }
 

@@ -65,6 +65,8 @@ impl Solver<'_> {
             pairs.extend((0..first.len()).flat_map(|last| (0..last).map(move |place| (first[place], first[last]))));
         }
 
+        // Among many flags, an order between two numbers mostly holds by accident.
+        let surcharge = if self.atoms.len() >= count + 12 { 4 } else { 0 };
         let mut literals = Vec::new();
         for ((left, left_cost), (right, right_cost)) in
             pairs.into_iter().filter(|(left, right)| left.0.sort == right.0.sort)
@@ -76,7 +78,7 @@ impl Solver<'_> {
             };
             for (op, cost) in ops {
                 let test = self.table.apply(op.clone(), &[left, right]);
-                literals.extend(test.map(|test| Literal::new(&test, left_cost + right_cost + cost)));
+                literals.extend(test.map(|test| Literal::new(&test, left_cost + right_cost + cost + surcharge)));
             }
         }
         literals

@@ -38,7 +38,7 @@ impl Solver<'_> {
         let columns = columns.filter(|_| goal.sort == Sort::Int);
         let modular = || self.linear_modulo(goal, &atoms, columns.as_ref()?, &wanted);
         let rounded = || self.linear_rounded(goal, &atoms, columns.as_ref()?, &wanted);
-        modular().or_else(rounded).or_else(linear)
+        modular().or_else(rounded).or_else(linear).or_else(|| self.ratio(goal, &atoms, &terms))
     }
 
     fn scaled_term(&self, goal: &Goal, term: &Term) -> Option<Term> {
@@ -46,7 +46,10 @@ impl Solver<'_> {
         let number = |word| self.table.number(word, &goal.sort);
         let points = goal.rows.iter().take(160).map(|row| Some((number(term.words[row])?, number(goal.words[row])?)));
         let points = points.collect::<Option<Vec<Point>>>().filter(|points| points.len() > 5)?;
-        let mut guesses = divisions(&goal.sort, &term.expr, &points);
+        // A slope can mimic a few steps on any sample, and then goes on where they do not.
+        let steps = points.iter().map(|(_, wanted)| wanted).collect::<rustc_hash::FxHashSet<_>>().len();
+        let is_slope = steps >= 7 || goal.sort != Sort::Int && steps >= 3;
+        let mut guesses = if is_slope { divisions(&goal.sort, &term.expr, &points) } else { Vec::new() };
         guesses.extend(remainder(&goal.sort, &term.expr, &points));
         self.combination(goal, &[term]).or_else(|| guesses.iter().find_map(|expr| self.table.meeting(goal, expr)))
     }
@@ -87,6 +90,21 @@ impl Solver<'_> {
         self.table.meeting(goal, &sum(&Sort::Int, [(step, self.direct_with(&steps, Effort::Glance)?.expr)], &rest))
     }
 
+    /// A multiple of a small term over an atom, such as a percentage. The row with the largest result tells the factor.
+    fn ratio(&self, goal: &Goal, atoms: &[&Term], terms: &[&Term]) -> Option<Term> {
+        let number = |words: &[_], row: usize| self.table.number(words[row], &Sort::Int).unwrap_or_default();
+        let row =
+            goal.rows.iter().max_by_key(|&row| number(&goal.words, row).abs()).filter(|_| goal.sort == Sort::Int)?;
+        let mut pairs = atoms.iter().flat_map(|divisor| terms.iter().take(40).map(move |term| (divisor, term)));
+        pairs.find_map(|(divisor, term)| {
+            let given = Some(number(&term.words, row)).filter(|given| !given.is_zero())?;
+            let factor =
+                (number(&goal.words, row) * number(&divisor.words, row) * 2u8 + &given).div_euclid(given * 2u8);
+            let dividend = collected(&binary(Op::Mul, &int(factor), &term.expr));
+            self.table.meeting(goal, &binary(Op::Div, &dividend, &divisor.expr))
+        })
+    }
+
     /// A linear form modulo a constant. The modulus divides every determinant that would vanish without it.
     fn linear_modulo(&self, goal: &Goal, atoms: &[&Term], columns: &[Vec<IBig>], wanted: &[IBig]) -> Option<Term> {
         let row = |row: usize| {
@@ -111,7 +129,8 @@ impl Solver<'_> {
 
     /// A linear form of several atoms over a constant, such as a weighted mean. Least squares suggest the weights.
     fn linear_rounded(&self, goal: &Goal, atoms: &[&Term], columns: &[Vec<IBig>], wanted: &[IBig]) -> Option<Term> {
-        let weights = least_squares(columns, wanted)?;
+        let weights =
+            least_squares(columns, wanted).filter(|weights| weights.iter().any(|weight| weight.abs() > 1e-3))?;
         let fits =
             |divisor: &u32| weights.iter().map(|w| w * f64::from(*divisor)).all(|w| (w - w.round()).abs() < 0.02);
         (2..=1000).filter(fits).take(3).find_map(|divisor| {

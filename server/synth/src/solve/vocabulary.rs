@@ -30,7 +30,10 @@ impl Solver<'_> {
             let mut leaves: Vec<(Term, usize)> =
                 self.atoms.iter().map(|atom| (atom.clone(), atom.expr.size().min(2))).collect();
             for sort in &sorts {
-                let is_of_sort = |value: &&Value| self.sort_of(value).as_ref() == Some(sort);
+                let is_of_sort = |value: &&Value| {
+                    self.sort_of(value).as_ref() == Some(sort)
+                        && value.as_int().is_none_or(|number| i32::try_from(number).is_ok())
+                };
                 let known = self.context.constants.iter().filter(is_of_sort).take(6).map(|value| (value.clone(), 3));
                 let all = constants(sort).into_iter().chain(known).chain(self.nullary(sort));
                 leaves.extend(all.map(|(value, cost)| (self.table.constant(value, sort.clone()), cost)));

@@ -3,15 +3,16 @@
 use semlens_language::{Answer, Query, Step};
 use semlens_oracle::Halt;
 
-use super::Trial;
 use super::execute::{Course, Execution, execute, is_recursive, unroll};
+use super::{Trial, steer};
 use crate::random::Rng;
 use crate::sample::Scale;
 use crate::{Counterexample, Failure};
 
 /// How many turns of a loop are followed, to see that the rule comes to an end.
 const FEW_TURNS: usize = 5;
-const MANY_TURNS: usize = 40;
+const MANY_TURNS: usize = 24;
+const MOST_TURNS: usize = 1100;
 
 impl Trial<'_> {
     fn is_recursive(&self) -> bool {
@@ -28,11 +29,26 @@ impl Trial<'_> {
             let lost = &self.gave_up[..self.gave_up.len().min(12)];
             let own =
                 execute(self.rule, lost.to_vec(), self.asker)?.iter().filter(|run| run.answer.is_definite()).count();
-            return if own < 2 {
-                Ok(true)
-            } else {
-                self.try_each([small(), sampler.mutants(lost, count, rng)].concat())
-            };
+            // A rule that ends where the oracle does not is likely wrong, and worth many runs to refute.
+            let mut queries = small();
+            for _ in 0..if own < 2 { 0 } else { 10 } {
+                let (lost, rare) = (
+                    &self.gave_up[self.gave_up.len().saturating_sub(count)..],
+                    steer::rare_cases(self.rule, &self.agreeing),
+                );
+                queries.extend(
+                    [
+                        sampler.mutants(lost, count / 2, rng),
+                        sampler.mutants(&rare, count / 2, rng),
+                        self.fresh(count / 2),
+                    ]
+                    .concat(),
+                );
+                if !self.try_each(std::mem::take(&mut queries))? {
+                    return Ok(false);
+                }
+            }
+            return Ok(true);
         }
         let looping = self.agreeing.iter().filter(|run| run.recursion.is_some()).map(|run| run.query.clone());
         let (mut queries, mut long) = ([small(), looping.take(count).collect()].concat(), Vec::new());
@@ -60,11 +76,15 @@ impl Trial<'_> {
         let looping = self.agreeing.iter().filter(|run| run.recursion.is_some() && run.answer.outputs().is_some());
         let looping: Vec<&Execution> = looping.take(self.share(60)).collect();
         let queries: Vec<Query> = looping.iter().map(|run| run.query.clone()).collect();
-        let mut courses = unroll(self.rule, &queries, self.asker, FEW_TURNS)?;
-        if !courses.iter().any(Course::ends) {
-            courses = unroll(self.rule, &queries, self.asker, MANY_TURNS)?;
-        }
-        let never_ends = (courses.len() >= 4 && !courses.iter().any(Course::ends)).then_some(0);
+        let courses = unroll(self.rule, &queries, self.asker, MANY_TURNS)?;
+        let going: Vec<usize> = (0..courses.len()).filter(|&place| courses[place] == Course::GoesOn).collect();
+        // A real loop that runs this long also runs out of fuel now and then. Without that, it is followed further.
+        let is_suspect =
+            going.len() == courses.len() && going.len() >= 4 || self.is_strict && 2 * going.len() > self.gave_up.len();
+        let suspects: Vec<Query> =
+            going.iter().take(if is_suspect { 3 } else { 0 }).map(|&place| queries[place].clone()).collect();
+        let ends = unroll(self.rule, &suspects, self.asker, MOST_TURNS)?.iter().any(Course::ends);
+        let never_ends = going.first().copied().filter(|_| is_suspect && !ends);
         if let Some(place) = courses.iter().position(|course| *course == Course::Cycles).or(never_ends) {
             let (query, oracle) = (queries[place].clone(), looping[place].answer.clone());
             self.counterexamples.push(Counterexample {

@@ -14,7 +14,7 @@ pub use self::shrink::shrink;
 pub use self::steer::expressions;
 use crate::ask::{Asker, Example, differ};
 use crate::random::stream;
-use crate::sample::{Sampler, Scale, density};
+use crate::sample::{Sampler, Scale};
 use crate::{Counterexample, Depth, Failure, diagnose};
 
 /// One test of one rule.
@@ -29,6 +29,7 @@ pub struct Trial<'a> {
     pub next: usize,
     tried: FxHashSet<Query>,
     gave_up: Vec<Query>,
+    lost: usize,
     agreeing: Vec<Execution>,
     /// The runs on which the oracle was definite.
     pub examples: Vec<Example>,
@@ -73,7 +74,19 @@ fn has_unusual_flow(rule: &Rule) -> bool {
 impl<'a> Trial<'a> {
     pub fn new(rule: &'a Rule, sampler: Sampler<'a>, asker: &'a Asker<'a>, is_strict: bool, next: usize) -> Trial<'a> {
         let (tried, agreeing, examples, counterexamples) = Default::default();
-        Trial { rule, sampler, asker, is_strict, next, tried, gave_up: Vec::new(), agreeing, examples, counterexamples }
+        Trial {
+            rule,
+            sampler,
+            asker,
+            is_strict,
+            next,
+            tried,
+            gave_up: Vec::new(),
+            lost: 0,
+            agreeing,
+            examples,
+            counterexamples,
+        }
     }
 
     pub fn agreeing(&self) -> usize {
@@ -84,15 +97,23 @@ impl<'a> Trial<'a> {
     pub fn run(&mut self, witnesses: &[Query], depth: Depth) -> Result<bool, Failure> {
         let (rule, sampler) = (self.rule, self.sampler);
         let rng = &mut stream(sampler.seed, ("trial", self.next));
-        let is_dense = sampler.has_habitats() && density(sampler.relation()).is_some();
+        let is_dense = sampler.has_habitats();
         // A search over many outputs is dear, so each round must bring it many new examples.
-        let opening = self.fresh(if is_dense && self.is_strict { self.share(self.next.min(3000) / 2) } else { 24 });
-        if !self.try_each([witnesses.to_vec(), self.without_long_loops(opening)?].concat())? || depth == Depth::Quick {
+        let opening =
+            self.fresh(if is_dense && self.is_strict { self.share((self.next.min(3000) / 2).max(24)) } else { 24 });
+        self.try_each([witnesses.to_vec(), self.without_long_loops(opening)?].concat())?;
+        // These go on even past a counterexample: the next search needs them.
+        for _ in 0..if is_dense && depth == Depth::Thorough { 3 } else { 0 } {
+            let rare = steer::rare_outputs(&self.examples, rng);
+            self.try_all(sampler.mutants(&rare, self.share((2 * rare.len()).min(2 * size(rule))), rng))?;
+        }
+        if !self.counterexamples.is_empty() || depth == Depth::Quick {
             return Ok(self.counterexamples.is_empty());
         }
         // A larger rule has more ways to be wrong, and so has one that took many tries.
         let extra = if is_dense {
-            (size(rule).pow(2) / 32 + 4 * size(rule)).min(12_000)
+            (size(rule).pow(2) / 32 + 4 * size(rule) + 2 * sampler.width() * witnesses.len())
+                .clamp(20 * sampler.width(), 12_000.max(20 * sampler.width()))
         } else {
             (4 * size(rule) + 8 * witnesses.len()).min(600)
         };
@@ -125,6 +146,14 @@ impl<'a> Trial<'a> {
         while left > 0 {
             let count = left.min(self.tried.len());
             left -= count;
+            let batch = self.fresh(count);
+            if !self.try_all(batch)? {
+                return Ok(false);
+            }
+        }
+        // Samples that were lost to faults in the children are made up for.
+        for _ in 0..8 {
+            let count = std::mem::take(&mut self.lost).min(400);
             let batch = self.fresh(count);
             if !self.try_all(batch)? {
                 return Ok(false);
@@ -165,6 +194,7 @@ impl<'a> Trial<'a> {
         queries.retain(|query| self.tried.insert(query.clone()));
         let mut examples = self.asker.examples(queries)?;
         diagnose::own_fault(&self.sampler, self.asker, &examples)?;
+        self.lost += examples.iter().filter(|example| matches!(example.answer, Answer::Error(_))).count();
         let gave_up = examples.iter().filter(|example| matches!(example.answer, Answer::GaveUp(_)));
         self.gave_up.extend(gave_up.map(|example| example.query.clone()));
         examples.retain(|example| example.answer.is_definite());

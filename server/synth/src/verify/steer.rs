@@ -7,7 +7,7 @@ use semlens_language::{Clause, Expr, Op, Query, Rule, Step, Value};
 use semlens_oracle::Halt;
 
 use super::execute::{Execution, execute};
-use crate::ask::Asker;
+use crate::ask::{Asker, Example};
 use crate::build::number;
 use crate::random::{Rng, pick};
 use crate::sample::{Sampler, offset};
@@ -106,4 +106,24 @@ pub fn rare_cases(rule: &Rule, seen: &[Execution]) -> Vec<Query> {
     cases.sort_by(|a, b| (a.1.len(), &a.0).cmp(&(b.1.len(), &b.0)));
     cases.pop();
     cases.into_iter().take(8).flat_map(|(_, queries)| queries.into_iter().take(8).cloned()).collect()
+}
+
+/// For each Boolean output that is mostly one way, some queries on which it is the other.
+pub fn rare_outputs(examples: &[Example], rng: &mut Rng) -> Vec<Query> {
+    let results: Vec<_> =
+        examples.iter().filter_map(|example| Some((&example.query, example.answer.outputs()?))).collect();
+    let mut queries = Vec::new();
+    for output in 0..results.first().map_or(0, |(_, outputs)| outputs.len()) {
+        for truth in [true, false] {
+            let rare: Vec<&Query> = results
+                .iter()
+                .filter(|(_, outputs)| outputs[output] == Value::Bool(truth))
+                .map(|(query, _)| *query)
+                .collect();
+            if rare.len() * 6 < results.len() {
+                queries.extend((0..rare.len().min(16)).filter_map(|_| pick(&rare, rng).map(|&query| query.clone())));
+            }
+        }
+    }
+    queries
 }

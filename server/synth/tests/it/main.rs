@@ -1,0 +1,7 @@
+//! The engine against languages whose written rules serve as the oracle.
+
+mod expressions;
+mod failures;
+mod flows;
+mod languages;
+mod support;

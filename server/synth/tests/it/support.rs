@@ -1,0 +1,56 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use semlens_language::print::{self, Layout};
+use semlens_language::{Language, Rule, RuleId, read};
+use semlens_oracle::{Rules, Stop};
+use semlens_synth::Learner;
+
+const FUEL: usize = 300;
+
+pub fn language(text: &str) -> Arc<Language> {
+    let source = read(text);
+    assert!(!source.has_errors(), "{:?}", source.problems);
+    source.language
+}
+
+/// A learner that sees the language without its rules, which answer as the oracle.
+pub fn learner(written: &Arc<Language>, seed: u64) -> Learner {
+    let mut blank = Language::clone(written);
+    blank.functions.clear();
+    blank.constants.clear();
+    blank.relations.iter_mut().for_each(|relation| relation.rules.fill(None));
+    Learner::new(Arc::new(blank), Arc::new(Rules::new(written.clone()).with_fuel(FUEL)), seed)
+}
+
+pub fn id(language: &Language, production: &str) -> RuleId {
+    language.rule_ids().find(|&id| *language.production(id).name == *production).expect("no such production")
+}
+
+/// Learns the rules, runs them against the written ones on samples of another seed, and gives each on one line.
+pub fn learn(written: &Arc<Language>, ids: impl IntoIterator<Item = RuleId>) -> Vec<String> {
+    let (learner, judge, stop) = (learner(written, 1), learner(written, 77), Stop::default());
+    let learn = |id| match learner.learn(id, &[], &stop).result {
+        Ok(rule) => (id, rule),
+        Err(failure) => panic!("no rule for {}: {failure:?}", written.production(id).name),
+    };
+    let rules: BTreeMap<RuleId, Rule> = ids.into_iter().map(learn).collect();
+    let mut lines = Vec::new();
+    for (&id, rule) in &rules {
+        let case = print::case(written, id, rule, &Layout::default()).split_whitespace().collect::<Vec<_>>().join(" ");
+        let samples = judge.sample(id, 200, &stop).unwrap();
+        assert!(samples.iter().any(|(_, answer)| answer.is_definite()), "{case} was compared on nothing");
+        for (query, answer) in samples.into_iter().filter(|(_, answer)| answer.is_definite()) {
+            let by_rules = written.run_by(&|id| rules.get(&id).or(written.written_rule(id)), &query, 4 * FUEL);
+            assert_eq!(by_rules.outputs(), answer.outputs(), "{case} on {query:?}");
+        }
+        lines.push(case);
+    }
+    lines
+}
+
+/// The rule learned for the production `$it`.
+pub fn learn_it(text: &str) -> String {
+    let written = language(text);
+    learn(&written, [id(&written, "$it")]).remove(0)
+}
