@@ -189,14 +189,15 @@ impl<'a> Search<'a> {
                 continue;
             }
             match self.propose(plan, effort, usize::MAX)? {
-                Some(candidate) if candidate.complexity <= SIMPLE || plans.len() == 1 => {
+                Some(candidate) if candidate.complexity <= SIMPLE && waiting.is_empty() => {
                     self.pursue(plan, effort, Some(candidate), false)?
                 }
                 Some(candidate) => waiting.push((plan, self.examples.len(), candidate)),
                 None => {}
             }
         }
-        waiting.sort_by_key(|(_, _, candidate)| verify::size(&candidate.rule));
+        // One more run is one more way to fit by chance.
+        waiting.sort_by_key(|(plan, _, candidate)| verify::size(&candidate.rule) + 8 * plan.runs.len());
         for (plan, examples, candidate) in waiting {
             self.pursue(plan, effort, (examples == self.examples.len()).then_some(candidate), false)?;
         }

@@ -53,21 +53,20 @@ pub fn size(rule: &Rule) -> usize {
     rule.clauses.iter().flat_map(expressions).map(Expr::size).sum()
 }
 
-/// Whether some child is given what is neither the parent's input in that place nor a new state. Few children feel
-/// any one input, so it takes many samples to show such a flow wrong.
+/// Whether some child runs twice, or is given what is neither the parent's input in that place nor a new state. Few
+/// children feel any one input, so it takes many samples to show such a flow wrong.
 fn has_unusual_flow(rule: &Rule) -> bool {
-    let mut runs = rule
-        .clauses
-        .iter()
-        .flat_map(|clause| &clause.steps)
-        .filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
-    runs.any(|run| {
-        let is_usual = |(place, input): (usize, &Expr)| match input {
-            Expr::Var(Var::Input(own)) => *own == place,
-            Expr::Var(Var::Local(_)) => !run.inputs[..place].contains(input),
-            _ => false,
-        };
-        !run.inputs.iter().enumerate().all(is_usual)
+    rule.clauses.iter().any(|clause| {
+        let mut seen = FxHashSet::default();
+        let mut runs = clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
+        runs.any(|run| {
+            let is_usual = |(place, input): (usize, &Expr)| match input {
+                Expr::Var(Var::Input(own)) => *own == place,
+                Expr::Var(Var::Local(_)) => !run.inputs[..place].contains(input),
+                _ => false,
+            };
+            !seen.insert((run.relation, &run.term)) || !run.inputs.iter().enumerate().all(is_usual)
+        })
     })
 }
 
