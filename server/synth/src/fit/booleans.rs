@@ -26,12 +26,21 @@ impl Search<'_> {
             }
         }
         let cost = if is_dense { effort.pick(64, 128, 256) } else { effort.pick(14, 32, 72) };
-        if self.open(true).len() > FEW_BOOLEANS {
-            self.booleans_from_the_last(Limit { cost, allows_long: false });
+        let count = self.open(true).len();
+        if is_dense && count >= 3 {
+            self.booleans_from_the_last(Limit { cost, allows_long: count <= FEW_BOOLEANS });
         }
         if self.open(true).len() <= FEW_BOOLEANS || !persists {
             self.booleans_up_to(Limit { cost, allows_long: true }, is_dense);
         }
+    }
+
+    /// A formula over the children. Inputs are brought in where those do not suffice, or where they halve it.
+    fn plain(&self, goal: &Goal, limit: Limit) -> Option<Term> {
+        let narrow = self.children.as_ref().and_then(|solver| solver.test(goal, limit));
+        let cost = narrow.as_ref().map_or(limit.cost, |term| term.expr.size() / 2);
+        let wants_inputs = cost >= 3 && (limit.allows_long || self.children.is_none());
+        wants_inputs.then(|| self.all.test(goal, Limit { cost, ..limit })).flatten().or(narrow)
     }
 
     /// Solves many Boolean outputs in one pass, each from those declared after it, as a recurrence over a table does.
@@ -39,7 +48,7 @@ impl Search<'_> {
     fn booleans_from_the_last(&mut self, limit: Limit) {
         for output in self.open(true).into_iter().rev() {
             let goal = &self.observed.goals[output];
-            let plain = self.children.as_ref().unwrap_or(&self.all).test(goal, limit);
+            let plain = self.plain(goal, limit);
             let cost = plain.as_ref().map_or(limit.cost, |term| term.expr.size() - 1);
             let solver = if cost > 4 { self.with_solved(self.children.is_none()) } else { None };
             let built = solver.and_then(|solver| solver.test(goal, Limit { cost, ..limit }));
@@ -65,13 +74,7 @@ impl Search<'_> {
         let is_matrix = density(self.wiring.sampler.relation()).is_some();
         while !self.open(true).is_empty() && self.context.stop.check().is_ok() {
             for output in self.open(true) {
-                let goal = &self.observed.goals[output];
-                let narrow = self.children.as_ref().and_then(|solver| solver.test(goal, limit));
-                // Inputs are brought in where the children do not suffice, or where they halve the formula.
-                let cost = narrow.as_ref().map_or(limit.cost, |term| term.expr.size() / 2);
-                if let Some(term) =
-                    (cost >= 3).then(|| self.all.test(goal, Limit { cost, ..limit })).flatten().or(narrow)
-                {
+                if let Some(term) = self.plain(&self.observed.goals[output], limit) {
                     self.accept(output, term);
                 }
             }

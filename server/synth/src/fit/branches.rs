@@ -116,7 +116,7 @@ impl Shaper<'_> {
         let parts = tests
             .iter()
             .filter_map(|test| if let Expr::App(Op::And | Op::Or, parts) = test { Some(parts.to_vec()) } else { None });
-        tests.extend(parts.flatten().collect::<Vec<_>>());
+        tests.extend(parts.flatten().filter(|_| must_avoid).collect::<Vec<_>>());
         // A child's result may decide whether the parent loops, or runs a child for its failure alone.
         let open = self.unexplained(&runs, rows);
         if open.count() >= 3 && (self.loop_run().is_some() || self.observed.runs.len() > runs.len()) {

@@ -62,6 +62,7 @@ impl Outputs {
         if let Some(exprs) = is_choice.then(|| states::choice(wiring, observed, &search.all)).flatten() {
             return Outputs { exprs: exprs.into_iter().map(Some).collect(), binds: Binds::new() };
         }
+        search.flags();
         if search.values(persists) || persists {
             search.booleans(persists);
         }
@@ -106,6 +107,15 @@ impl<'a> Search<'a> {
         let inputs = if with_inputs { 0 } else { self.wiring.sampler.relation().inputs.len() };
         let columns = self.columns.iter().filter(|&&place| place >= inputs).chain(self.found.binds.keys());
         (!self.found.binds.is_empty()).then(|| Solver::new(self.context, &columns.copied().collect::<Vec<_>>()))
+    }
+
+    /// Solves a lone Boolean output early, if that is easy. It may say whether the other outputs count, as NULL does.
+    fn flags(&mut self) {
+        let ([flag], [_, ..]) = (&self.open(true)[..], &self.open(false)[..]) else { return };
+        if let Some(term) = self.children.as_ref().and_then(|solver| solver.test(&self.observed.goals[*flag], 8)) {
+            self.tests.insert(0, term.clone());
+            self.accept(*flag, term);
+        }
     }
 
     /// Solves the outputs that are not Boolean. True if all were.

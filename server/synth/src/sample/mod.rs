@@ -99,7 +99,7 @@ impl<'a> Sampler<'a> {
         let habitat = pick(&self.pool.habitats, rng)?;
         let mut query = self.query(habitat.inputs.clone(), number, |term_type, _, rng| {
             // A habitat has few terms to offer a production with one child, so more are made.
-            let is_new = self.subterms().count() == 1 && number > 256 && number % 4 != 1;
+            let is_new = self.subterms().count() == 1 && number > 128 && number % 4 != 1;
             let new = is_new.then(|| habitat.offspring(self.pool, &self.values(), term_type, 1, rng).pop()).flatten();
             new.or_else(|| habitat.draw(self.pool, term_type, rng))
         })?;

@@ -110,11 +110,11 @@ impl<'a> Trial<'a> {
             return Ok(self.counterexamples.is_empty());
         }
         // A larger rule has more ways to be wrong, and so has one that took many tries.
+        let (size, width) = (size(rule), sampler.width());
         let extra = if is_dense {
-            (size(rule).pow(2) / 32 + 4 * size(rule) + 2 * sampler.width() * witnesses.len())
-                .clamp(20 * sampler.width(), 12_000.max(20 * sampler.width()))
+            (size * size / 32 + 4 * size + 2 * width * witnesses.len()).max(60 * width).min(12_000)
         } else {
-            (4 * size(rule) + 8 * witnesses.len()).min(600)
+            (4 * size + 8 * witnesses.len()).min(600)
         };
         let has_constants = sampler.constants.len() > sampler.pool.constants.len().min(4);
         let known =
