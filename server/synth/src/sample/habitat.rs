@@ -59,10 +59,10 @@ pub fn breed(pool: &Pool, values: &Values, asker: &Asker, seed: u64) -> Result<V
         }
     }
 
-    let brood = (width / 2 + 3).min(24).div_ceil(residents.len().isqrt());
+    let brood = (width + 3).min(24).div_ceil(residents.len().isqrt());
     let mut seen = FxHashSet::default();
     let mut usual = None;
-    for generation in 0..(4 + width / 8).min(9) {
+    for generation in 0..(5 + width / 10).min(9) {
         let mut offspring: Vec<(usize, Query)> = Vec::new();
         for (place, habitat) in habitats.iter().enumerate() {
             for &relation in &residents {

@@ -111,8 +111,10 @@ impl<'a> Trial<'a> {
         }
         // A larger rule has more ways to be wrong, and so has one that took many tries.
         let (size, width) = (size(rule), sampler.width());
+        // One child gives fewer patterns than two, and a rule that is more than a copy of it has rarer cases.
+        let least = if sampler.subterms().count() == 1 && size > 3 * width { 300 } else { 60 };
         let extra = if is_dense {
-            (size * size / 32 + 4 * size + 2 * width * witnesses.len()).max(60 * width).min(12_000)
+            (size * size / 32 + 4 * size + 2 * width * witnesses.len()).max(least * width).min(12_000)
         } else {
             (4 * size + 8 * witnesses.len()).min(600)
         };
