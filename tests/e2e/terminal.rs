@@ -1,6 +1,7 @@
 //! Watching, Ctrl-C, terminals and pipes.
 
 use std::io::{BufRead, BufReader, Read};
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -20,6 +21,14 @@ struct Live {
 
 impl Live {
     fn start(mut command: Command) -> Live {
+        // A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+        // SAFETY: `signal` may be called between fork and exec.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            });
+        }
         let (reader, writer) = std::io::pipe().unwrap();
         let child = command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
         Live { child, lines: lines_of(reader) }
