@@ -5,7 +5,7 @@ use semlens_oracle::Halt;
 
 use crate::ask::{Asker, Example, differ};
 use crate::random::{pick, stream};
-use crate::sample::{Sampler, Scale, Slot};
+use crate::sample::{Sampler, Scale, Slot, same_inputs};
 use crate::verify::shrink;
 use crate::{Failure, HiddenState};
 
@@ -22,10 +22,7 @@ fn runs_of(sampler: &Sampler, term_type: usize, term: &Node, parent: &Query, cou
     let (language, mut queries) = (sampler.language, Vec::new());
     for id in language.relation_ids().filter(|&id| language.relation(id).term_type == term_type) {
         let (relation, rng) = (language.relation(id), &mut stream(sampler.seed, "diagnose"));
-        let fits = relation
-            .input_params()
-            .map(|param| &param.sort)
-            .eq(sampler.relation().input_params().map(|param| &param.sort));
+        let fits = same_inputs(relation, sampler.relation());
         let others = (0..count)
             .filter_map(|number| sampler.values().inputs(relation, (number % 3 == 0).then_some(Scale::Tiny), rng));
         let inputs = fits.then(|| parent.inputs.clone()).into_iter().chain(others);

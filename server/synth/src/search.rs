@@ -92,13 +92,14 @@ impl<'a> Search<'a> {
             return Err(Failure::Unsupported(sampler.obstacle()).into());
         }
         let (first, rest) = general.split_at(general.len().min(SCREEN - 10));
-        let examples = self.asker.examples([witnesses, first, &sampler.failing(5), rest].concat())?;
+        let failing = sampler.failing(5);
+        let examples = self.asker.examples([witnesses, first, &failing, rest].concat())?;
         diagnose::own_fault(&sampler, self.asker, &examples)?;
         self.witnesses = witnesses.to_vec();
         let gave_up = examples.iter().filter(|example| matches!(example.answer, Answer::GaveUp(_))).count();
         self.add(examples);
         // Most random loops end at once or never; simple children on small inputs show the turns between.
-        if gave_up > sampler.failing(5).len() + 2 {
+        if gave_up > failing.len() + 2 {
             self.add(self.asker.examples(sampler.echoing(0..SCREEN, Some(Scale::Small)))?);
         }
         Ok(())

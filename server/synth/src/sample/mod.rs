@@ -13,7 +13,7 @@ use dashu_int::IBig;
 use rand::Rng as _;
 use semlens_language::{Language, Node, Production, Query, Relation, RuleId, Sort, Value};
 
-pub use self::habitat::density;
+pub use self::habitat::{density, same_inputs};
 pub use self::mutate::{Slot, with_field};
 pub use self::pool::Pool;
 use self::values::{SWEEP, swept};
@@ -62,8 +62,7 @@ impl<'a> Sampler<'a> {
         let mut residents = residents.iter().map(|&id| self.language.relation(id));
         !self.pool.habitats.is_empty()
             && residents.any(|resident| {
-                habitat::same_inputs(resident, self.relation())
-                    && self.subterms().any(|(_, child)| child == resident.term_type)
+                same_inputs(resident, self.relation()) && self.subterms().any(|(_, child)| child == resident.term_type)
             })
     }
 
@@ -199,7 +198,7 @@ impl<'a> Sampler<'a> {
                 let answers = self.pool.answers.get(&(relation, term.clone())).into_iter().flatten();
                 let probes =
                     answers.zip(&self.pool.probes[relation.0]).filter(|(answer, _)| answer.outputs().is_none());
-                let fits = habitat::same_inputs(self.language.relation(relation), self.relation());
+                let fits = same_inputs(self.language.relation(relation), self.relation());
                 failures.extend(probes.map(|(_, inputs)| (term, fits.then_some(inputs))));
             }
             let rng = &mut stream(self.seed, ("failing", term_type));
