@@ -3,8 +3,9 @@
 #![no_main]
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
-use semlens_analysis::{Analysis, TextEdit, edit, ide};
+use semlens_ide::{self as ide, TextEdit, edit};
 use semlens_language::{Source, Span, print, read};
+use semlens_lint::Analysis;
 
 fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use semlens_analysis::{Ending, Scope, Severity, State};
+use semlens_ide::Severity;
+use semlens_session::{Ending, Scope, State};
 
 use super::arguments::Check;
 use super::document::{self, Document};

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use semlens_analysis::file::{FileError, SourceFile};
-use semlens_analysis::{Analysis, Cache, Code, Finding, Interpreter, Session, Severity};
+use semlens_ide::{Code, Finding, Severity};
+use semlens_lint::Analysis;
+use semlens_session::file::{FileError, SourceFile};
+use semlens_session::{Cache, Interpreter, Session};
 use semlens_syntax::Span;
 
 use super::Trouble;

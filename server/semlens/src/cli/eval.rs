@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use semlens_analysis::{Ending, Interpreter, Scope, render};
+use semlens_ide::render;
 use semlens_language::read::Problem;
 use semlens_language::{Answer, Language, Node, Query, Relation, RelationId, Value, read_term, read_value};
 use semlens_oracle::{Halt, Oracle};
+use semlens_session::{Ending, Interpreter, Scope};
 use serde_json::{Map, json};
 
 use super::arguments::Eval;

@@ -1,6 +1,8 @@
 //! `semlens export`: the semantics in another format.
 
-use semlens_analysis::{Ending, Scope, horn, rule_name};
+use semlens_ide::rule_name;
+use semlens_session::{Ending, Scope};
+use semlens_smt::horn;
 
 use super::arguments::{Export, Target};
 use super::document::Document;

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use semlens_analysis::{Ending, Event, Finding, Interpreter, Options, Results, RuleStatus, Scope, Session, Severity};
+use semlens_ide::{Finding, Severity};
 use semlens_oracle::Stop;
+use semlens_session::{Ending, Event, Interpreter, Options, Results, RuleStatus, Scope, Session};
 
 use super::Trouble;
 use super::arguments::Common;

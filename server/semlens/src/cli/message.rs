@@ -1,8 +1,8 @@
 //! Findings as a compiler shows them.
 
 use annotate_snippets::{Level, Renderer, Snippet};
-use semlens_analysis::render::{acts, plain, shorten};
-use semlens_analysis::{Finding, Severity};
+use semlens_ide::render::{acts, plain, shorten};
+use semlens_ide::{Finding, Severity};
 use semlens_syntax::{Span, Tree};
 
 use super::Trouble;
@@ -91,7 +91,7 @@ impl Quote {
 mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
-    use semlens_analysis::Code;
+    use semlens_ide::Code;
 
     use super::*;
 

@@ -1,4 +1,4 @@
-//! The command line: a thin front on `semlens_analysis`, one file for each command.
+//! The command line: a thin front on `semlens_session`, one file for each command.
 
 mod arguments;
 mod check;
@@ -22,7 +22,7 @@ use std::process::ExitCode;
 pub use arguments::{Arguments, Command};
 use arguments::{Common, Format, Task};
 use report::{Report, Stream};
-use semlens_analysis::STACK_SIZE;
+use semlens_session::STACK_SIZE;
 
 pub fn run(task: Task) -> ExitCode {
     // The most deeply nested file that is allowed needs more stack than a main thread has.

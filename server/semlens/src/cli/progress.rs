@@ -6,8 +6,9 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
-use semlens_analysis::{Event, State, render};
+use semlens_ide::render;
 use semlens_language::{Language, RuleId};
+use semlens_session::{Event, State};
 
 use super::terminal;
 

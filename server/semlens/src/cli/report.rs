@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use semlens_analysis::{Finding, render};
+use semlens_ide::{Finding, render};
 use semlens_syntax::Tree;
 use serde::Serialize;
 use serde_json::{Map, Value};

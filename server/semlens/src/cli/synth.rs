@@ -1,8 +1,9 @@
 //! `semlens synth`: the file with its missing rules filled in.
 
-use semlens_analysis::{Backend, Code, Ending, RuleStatus, Scope, Severity, State, edit, render};
+use semlens_ide::{Code, Severity, edit, render};
 use semlens_language::print::{self, Layout};
 use semlens_oracle::Stop;
+use semlens_session::{Backend, Ending, RuleStatus, Scope, State};
 use serde::Serialize;
 
 use super::arguments::{self, Synth};

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use semlens_analysis::render;
+use semlens_ide::render;
 
 use super::Trouble;
 

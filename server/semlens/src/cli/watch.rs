@@ -5,9 +5,10 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use semlens_analysis::{Ending, Interpreter, RuleStatus, Scope, Session, State, Watch, render, rule_name};
+use semlens_ide::{render, rule_name};
 use semlens_language::Language;
 use semlens_oracle::Stop;
+use semlens_session::{Ending, Interpreter, RuleStatus, Scope, Session, State, Watch};
 
 use super::arguments::Synth;
 use super::document::{self, Document};

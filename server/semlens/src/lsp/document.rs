@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use semlens_analysis::{Analysis, Cache, Session};
+use semlens_lint::Analysis;
+use semlens_session::{Cache, Session};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
 use super::snapshot::Snapshot;

@@ -1,6 +1,6 @@
 //! The messages that semlens adds to the protocol.
 
-use semlens_analysis::render::Inference;
+use semlens_ide::render::Inference;
 use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{Range, TextDocumentIdentifier, Url};

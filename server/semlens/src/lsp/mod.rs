@@ -20,7 +20,7 @@ mod workspace;
 
 use std::process::ExitCode;
 
-use semlens_analysis::STACK_SIZE;
+use semlens_session::STACK_SIZE;
 use server::Server;
 use tower_lsp::LspService;
 

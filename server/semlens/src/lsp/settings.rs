@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use semlens_analysis::{Options, render};
+use semlens_ide::render;
+use semlens_session::Options;
 use serde_json::Value;
 
 const MAX_JOBS: u64 = 256;

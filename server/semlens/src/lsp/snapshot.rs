@@ -1,6 +1,6 @@
 use std::collections::HashMap;
 
-use semlens_analysis::Analysis;
+use semlens_lint::Analysis;
 use tower_lsp::lsp_types::{
     DocumentChanges, OneOf, OptionalVersionedTextDocumentIdentifier, TextDocumentEdit, TextEdit, Url, WorkspaceEdit,
 };
@@ -21,12 +21,12 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub fn text_edits(&self, edits: &[semlens_analysis::TextEdit]) -> Vec<TextEdit> {
+    pub fn text_edits(&self, edits: &[semlens_ide::TextEdit]) -> Vec<TextEdit> {
         edits.iter().map(|edit| TextEdit::new(self.text.range(edit.span), edit.text.clone())).collect()
     }
 
     /// The edit names this version where the client can check that.
-    pub fn workspace_edit(&self, edits: &[semlens_analysis::TextEdit], abilities: &Abilities) -> WorkspaceEdit {
+    pub fn workspace_edit(&self, edits: &[semlens_ide::TextEdit], abilities: &Abilities) -> WorkspaceEdit {
         let edits = self.text_edits(edits);
         if !abilities.versioned_edits {
             return WorkspaceEdit::new(HashMap::from([(self.uri.clone(), edits)]));

@@ -12,7 +12,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use report::Reporter;
-use semlens_analysis::{Change, Ending, STACK_SIZE};
+use semlens_session::{Change, Ending, STACK_SIZE};
 use state::State;
 use tower_lsp::lsp_types::{ProgressToken, Range};
 

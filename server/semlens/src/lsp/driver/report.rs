@@ -3,8 +3,9 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use semlens_analysis::{Finding, RuleStatus, State};
+use semlens_ide::Finding;
 use semlens_language::Rule;
+use semlens_session::{RuleStatus, State};
 use tower_lsp::lsp_types::PublishDiagnosticsParams;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use semlens_analysis::{self as analysis, Ending, Event, Options, STACK_SIZE};
 use semlens_language::{Language, RuleId};
 use semlens_oracle::Stop;
+use semlens_session::{Ending, Event, Options, STACK_SIZE};
 use tower_lsp::lsp_types::MessageType;
 
 use super::progress::Progress;
@@ -111,7 +111,8 @@ impl State {
     pub fn unsolved(&self) -> Vec<Again> {
         let (language, limit) = (self.snapshot.analysis.language(), self.editor.settings().options.rule_limit);
         let rules = self.document.session.rules(&self.snapshot.analysis);
-        let unsolved = rules.iter().filter(|status| status.state == analysis::State::Unsolved && !status.written);
+        let unsolved =
+            rules.iter().filter(|status| status.state == semlens_session::State::Unsolved && !status.written);
         let again = unsolved.map(|status| Again {
             relation: language.relation(status.id.relation).name.to_string(),
             production: language.production(status.id).name.to_string(),

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
-use semlens_analysis::file::SourceFile;
-use semlens_analysis::{Change, Interpreter, Watch};
+use semlens_session::file::SourceFile;
+use semlens_session::{Change, Interpreter, Watch};
 
 use super::progress::Progress;
 use super::report::Reporter;

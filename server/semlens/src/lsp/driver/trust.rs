@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use semlens_analysis::{Interpreter, Watch};
+use semlens_session::{Interpreter, Watch};
 use tower_lsp::lsp_types::MessageType;
 use tower_lsp::lsp_types::request::ShowMessageRequest;
 

@@ -1,7 +1,8 @@
 //! Code actions: accept rules, mend findings, learn again.
 
-use semlens_analysis::{Code, Finding, Results, RuleStatus, State, TextEdit, edit, render, rule_name};
+use semlens_ide::{Code, Finding, TextEdit, edit, render, rule_name};
 use semlens_language::{RuleId, Span};
+use semlens_session::{Results, RuleStatus, State};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, Result};

@@ -1,5 +1,4 @@
-use semlens_analysis::ide::{self, Class, Completion};
-use semlens_analysis::render;
+use semlens_ide::{self as ide, Class, Completion, render};
 use semlens_language::read::SymbolKind;
 use tower_lsp::lsp_types::{CompletionItem, CompletionItemKind, CompletionOptions, Position, TextEdit};
 

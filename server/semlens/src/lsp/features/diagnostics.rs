@@ -1,4 +1,4 @@
-use semlens_analysis::{Finding, Related, Severity, render};
+use semlens_ide::{Finding, Related, Severity, render};
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString};
 
 use crate::lsp::capabilities::Abilities;

@@ -1,4 +1,4 @@
-use semlens_analysis::ide::{self, Fold};
+use semlens_ide::{self as ide, Fold};
 use tower_lsp::lsp_types::{FoldingRange, FoldingRangeKind};
 
 use super::Context;

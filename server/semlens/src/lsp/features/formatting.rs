@@ -1,4 +1,4 @@
-use semlens_analysis::{edit, ide};
+use semlens_ide::{self as ide, edit};
 use semlens_language::Span;
 use tower_lsp::lsp_types::{FormattingOptions, TextEdit};
 

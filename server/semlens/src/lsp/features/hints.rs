@@ -1,7 +1,8 @@
 use std::collections::HashMap;
 
-use semlens_analysis::{RuleStatus, State, render};
+use semlens_ide::render;
 use semlens_language::Name;
+use semlens_session::{RuleStatus, State};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;

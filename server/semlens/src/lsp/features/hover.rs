@@ -1,6 +1,7 @@
-use semlens_analysis::{Analysis, ide};
+use semlens_ide as ide;
 use semlens_language::read::SymbolKind;
 use semlens_language::{RuleId, Span};
+use semlens_lint::Analysis;
 use tower_lsp::lsp_types::{Hover, HoverContents, Position};
 
 use super::page::Page;

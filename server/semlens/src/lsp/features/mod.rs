@@ -16,7 +16,7 @@ pub mod semantics;
 pub mod symbols;
 pub mod tokens;
 
-use semlens_analysis::Session;
+use semlens_session::Session;
 
 use super::editor::Editor;
 use super::snapshot::Snapshot;

@@ -1,6 +1,6 @@
 //! Text for a hover or a tooltip, in Markdown or plain as the client likes. What goes in is always shown as it is.
 
-use semlens_analysis::render;
+use semlens_ide::render;
 use tower_lsp::lsp_types::{MarkupContent, MarkupKind};
 
 pub struct Page {

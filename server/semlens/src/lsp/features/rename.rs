@@ -1,4 +1,4 @@
-use semlens_analysis::ide;
+use semlens_ide as ide;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::{Position, PrepareRenameResponse, WorkspaceEdit};
 

@@ -1,9 +1,11 @@
 //! A production's rule in full, with the evidence for it.
 
-use semlens_analysis::{Analysis, RuleStatus, State, render};
+use semlens_ide::render;
 use semlens_language::print::{self, Layout};
 use semlens_language::read::{Obstacle, RuleState};
 use semlens_language::{Rule, RuleId};
+use semlens_lint::Analysis;
+use semlens_session::{RuleStatus, State};
 
 use super::page::Page;
 

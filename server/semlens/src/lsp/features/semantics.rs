@@ -1,6 +1,7 @@
 //! `semlens/semantics`: every rule of a file, for a view beside it.
 
-use semlens_analysis::{RuleStatus, render};
+use semlens_ide::render;
+use semlens_session::RuleStatus;
 
 use super::{Context, rule};
 use crate::lsp::extensions::{ProductionSemantics, ProductionStatus, Semantics};

@@ -1,5 +1,4 @@
-use semlens_analysis::ide::{self, Entry};
-use semlens_analysis::render;
+use semlens_ide::{self as ide, Entry, render};
 use semlens_language::read::SymbolKind as Declared;
 use tower_lsp::lsp_types::{DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind};
 

@@ -1,6 +1,6 @@
 //! Semantic tokens.
 
-use semlens_analysis::ide::{self, Class};
+use semlens_ide::{self as ide, Class};
 use semlens_language::Span;
 use semlens_language::read::SymbolKind;
 use tower_lsp::lsp_types::{

@@ -1,0 +1,16 @@
+//! Runs that learn and check a file's rules, and what they need of the outside: files, stores and watching.
+
+mod audit;
+pub mod file;
+mod interpreter;
+mod options;
+mod session;
+mod sources;
+mod store;
+mod watch;
+
+pub use interpreter::Interpreter;
+pub use options::{Backend, Options, Scope};
+pub use session::{Ending, Event, Results, RuleStatus, STACK_SIZE, Session, State, same_grammar};
+pub use store::{Cache, Trust};
+pub use watch::{Change, Watch};

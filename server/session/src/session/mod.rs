@@ -1,0 +1,137 @@
+//! Learns and checks the rules of one file, run after run, doing again only what a change calls for.
+
+mod explain;
+mod faults;
+mod memory;
+mod record;
+mod results;
+mod run;
+mod schedule;
+mod view;
+mod work;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use memory::Memory;
+use record::{Basis, Key};
+pub use results::{Ending, Event, Results, RuleStatus, State};
+use semlens_language::{Language, RuleId, Span};
+use semlens_lint::Analysis;
+use semlens_oracle::Stop;
+use view::View;
+pub use work::STACK_SIZE;
+
+use crate::options::Options;
+use crate::{Cache, Interpreter};
+
+/// What is known of one file's rules. Any thread may ask for results while another runs.
+#[derive(Default)]
+pub struct Session {
+    memory: Mutex<Memory>,
+    /// Held for the length of a run.
+    turn: Mutex<()>,
+    cache: Option<Cache>,
+}
+
+impl Session {
+    pub fn new(cache: Option<Cache>) -> Session {
+        Session { cache, ..Session::default() }
+    }
+
+    /// Takes in the cached rules, as stale results. Only the first call does anything, and `run` makes one.
+    pub fn recall(&self, options: &Options) {
+        let Some(cache) = self.cache(options) else { return };
+        if !self.memory().recalled {
+            let cached = cache.load(options);
+            self.memory().take_in(cached);
+        }
+    }
+
+    /// Learns and checks rules until all are settled or `stop` says so. The interpreter is started afresh, and has
+    /// ended when this returns. Without one, only the checks that need none are made.
+    ///
+    /// A run waits for an earlier one to end, so cancel that first.
+    pub fn run(
+        &self,
+        analysis: &Analysis,
+        interpreter: Option<&Interpreter>,
+        options: &Options,
+        stop: &Stop,
+        mut on_event: impl FnMut(Event),
+    ) -> Ending {
+        let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+        self.recall(options);
+        run::run(self, analysis, interpreter, options, stop, &mut on_event)
+    }
+
+    /// The rule states and findings for any version of the text.
+    pub fn results(&self, analysis: &Analysis) -> Results {
+        let memory = self.memory().clone();
+        View::new(&memory, analysis).results()
+    }
+
+    /// Like `results`, without the work of making findings.
+    pub fn rules(&self, analysis: &Analysis) -> Vec<RuleStatus> {
+        let memory = self.memory().clone();
+        View::new(&memory, analysis).rules()
+    }
+
+    /// Where one production stands.
+    pub fn status(&self, analysis: &Analysis, id: RuleId) -> RuleStatus {
+        let memory = self.memory().clone();
+        View::new(&memory, analysis).status(id)
+    }
+
+    /// Whether a run on one version does all that another needs: they differ only in comments, in layout, and in
+    /// written rules that are known to agree with the interpreter.
+    pub fn covers(&self, running: &Analysis, edited: &Analysis) -> bool {
+        let (old, new) = (running.language(), edited.language());
+        let is_covered = |status: &RuleStatus| {
+            let is_same = |id| {
+                old.written_rule(id) == new.written_rule(status.id)
+                    && running.source().rule_state(id) == edited.source().rule_state(status.id)
+            };
+            status.state == State::Agrees || Key::of(new, status.id).find(old).is_some_and(is_same)
+        };
+        same_grammar(old, new) && old.functions == new.functions && self.rules(edited).iter().all(is_covered)
+    }
+
+    /// How many requests the latest run sent to the interpreter.
+    pub fn requests_sent(&self) -> usize {
+        self.memory().requests
+    }
+
+    /// Marks results as stale if the interpreter is no longer the one that they were reached with, and says so.
+    pub fn notice(&self, interpreter: Option<&Interpreter>) -> bool {
+        let fingerprint = interpreter.map(Interpreter::fingerprint);
+        let mut memory = self.memory();
+        let has_changed = memory.interpreter != fingerprint;
+        memory.set_interpreter(fingerprint);
+        has_changed
+    }
+
+    /// Puts the productions in this span first, also in a run that is under way.
+    pub fn focus(&self, analysis: &Analysis, span: Span) {
+        let keys: Vec<Key> = analysis.rules_at(span).into_iter().map(|id| Key::of(analysis.language(), id)).collect();
+        let mut memory = self.memory();
+        match keys.len() {
+            0 => {}
+            count if count == 1 || span.is_empty() => memory.pointed = keys,
+            _ => memory.visible = keys,
+        }
+    }
+
+    fn cache(&self, options: &Options) -> Option<&Cache> {
+        self.cache.as_ref().filter(|_| options.cache)
+    }
+
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Whether what is learned about one version of a language holds for another: they differ at most in their written
+/// rules, their functions and the order of their declarations.
+pub fn same_grammar(first: &Language, second: &Language) -> bool {
+    Basis::new(None, first) == Basis::new(None, second)
+}

@@ -1,0 +1,97 @@
+//! The pieces of work that a run hands to threads.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use semlens_language::{Query, Rule, RuleId};
+use semlens_lint::{Analysis, Fact, Probe};
+use semlens_oracle::{Oracle, Stop};
+use semlens_synth::{Depth, Learner, Report, Verdict, cvc5};
+
+use crate::audit::{Audit, Effort, Refutation};
+use crate::options::{Backend, Options, Scope};
+
+/// Rules and terms are walked recursively. The memory is only reserved, and not used until it is needed.
+pub const STACK_SIZE: usize = 256 << 20;
+
+#[derive(Clone)]
+pub(super) enum Task {
+    Test { id: RuleId, rule: Arc<Rule>, written: bool, depth: Depth },
+    Search { id: RuleId, limit: Option<Duration>, reason: Reason },
+    Audit { rules: BTreeMap<RuleId, Arc<Rule>>, round: u64 },
+    Probe { learned: Vec<(RuleId, Arc<Rule>)>, mismatched: Vec<RuleId> },
+}
+
+/// Why a search is made. The most pressing is first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reason {
+    /// The user is waiting for this one: they asked for it, or their edit refuted its rule.
+    Awaited,
+    New,
+    /// It has taken long before.
+    Hard,
+}
+
+pub(super) enum Done {
+    Tested(Verdict),
+    Searched(Report),
+    Audited(Vec<Refutation>),
+    Probed(Vec<Arc<dyn Fact>>),
+    Panicked(String),
+}
+
+impl Task {
+    pub fn id(&self) -> Option<RuleId> {
+        match self {
+            Task::Test { id, .. } | Task::Search { id, .. } => Some(*id),
+            Task::Audit { .. } | Task::Probe { .. } => None,
+        }
+    }
+}
+
+pub(super) struct Worker<'a> {
+    pub analysis: &'a Analysis,
+    pub learner: Learner,
+    pub oracle: Arc<dyn Oracle>,
+    pub has_interpreter: bool,
+    pub options: &'a Options,
+}
+
+impl Worker<'_> {
+    pub fn perform(&self, task: &Task, witnesses: &[Query], stop: &Stop) -> Done {
+        catch_unwind(AssertUnwindSafe(|| self.attempt(task, witnesses, stop))).unwrap_or_else(|panic| {
+            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Done::Panicked(message.unwrap_or("it panicked").to_owned())
+        })
+    }
+
+    fn attempt(&self, task: &Task, witnesses: &[Query], stop: &Stop) -> Done {
+        match task {
+            Task::Test { id, rule, depth, .. } => Done::Tested(self.learner.check(*id, rule, witnesses, *depth, stop)),
+            Task::Search { id, limit, .. } => Done::Searched(match self.options.backend {
+                Backend::Native => self.learner.learn(*id, witnesses, &stop.child(*limit)),
+                Backend::Cvc5 => cvc5::learn(&self.learner, *id, &stop.child(*limit)),
+            }),
+            Task::Audit { rules, round } => {
+                let (seed, stop) = (self.options.seed ^ round << 32, &stop.child(self.options.rule_limit));
+                let effort = if self.options.scope == Scope::Everything { Effort::FULL } else { Effort::LIGHT };
+                Done::Audited(Audit { learner: &self.learner, rules, seed, stop }.run(effort))
+            }
+            Task::Probe { learned, mismatched } => {
+                let probe = Probe {
+                    analysis: self.analysis,
+                    learner: &self.learner,
+                    oracle: &self.oracle,
+                    has_interpreter: self.has_interpreter,
+                    learned,
+                    mismatched,
+                    seed: self.options.seed,
+                    stop: &stop.child(self.options.rule_limit),
+                };
+                Done::Probed(semlens_lint::probe(&probe))
+            }
+        }
+    }
+}

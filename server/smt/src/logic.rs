@@ -1,0 +1,105 @@
+//! Boolean expressions, built without trivial parts.
+
+use semlens_language::{Expr, Op, Value, Var};
+
+const TRUE: Expr = Expr::Const(Value::Bool(true));
+const FALSE: Expr = Expr::Const(Value::Bool(false));
+
+pub fn all(parts: impl IntoIterator<Item = Expr>) -> Expr {
+    let mut parts: Vec<Expr> = parts.into_iter().filter(|part| *part != TRUE).collect();
+    match parts.len() {
+        0 => TRUE,
+        1 => parts.remove(0),
+        _ => Expr::app(Op::And, parts),
+    }
+}
+
+pub fn not(test: Expr) -> Expr {
+    match test {
+        Expr::App(Op::Not, args) if args.len() == 1 => args[0].clone(),
+        Expr::Const(Value::Bool(truth)) => Expr::Const(Value::Bool(!truth)),
+        _ => Expr::app(Op::Not, [test]),
+    }
+}
+
+pub fn equal(left: Expr, right: Expr) -> Expr {
+    Expr::app(Op::Eq, [left, right])
+}
+
+pub(crate) fn implies(premise: Expr, conclusion: Expr) -> Expr {
+    if premise == TRUE || conclusion == TRUE { conclusion } else { Expr::app(Op::Implies, [premise, conclusion]) }
+}
+
+/// The expression without the testers, selectors and connectives whose outcome is plain from their arguments.
+pub(crate) fn fold(expr: &Expr) -> Expr {
+    let Expr::App(op, args) = expr else { return expr.clone() };
+    let args: Vec<Expr> = args.iter().map(fold).collect();
+    match (op, args.as_slice()) {
+        (Op::Is(tested), [Expr::App(Op::Construct(name), _)]) => Expr::Const(Value::Bool(tested == name)),
+        (Op::Field { constructor, index, .. }, [Expr::App(Op::Construct(name), fields)]) if constructor == name => {
+            fields[*index].clone()
+        }
+        (Op::Not, [test]) => not(test.clone()),
+        (Op::Ite, [Expr::Const(Value::Bool(truth)), then, otherwise]) => if *truth { then } else { otherwise }.clone(),
+        (Op::Implies, [premise, _]) if *premise == FALSE => TRUE,
+        (Op::Implies, [premise, conclusion]) => implies(premise.clone(), conclusion.clone()),
+        (Op::And, _) if args.contains(&FALSE) => FALSE,
+        (Op::And, _) => all(args),
+        (Op::Or, _) if args.contains(&TRUE) => TRUE,
+        (Op::Or, _) if args.iter().all(|arg| *arg == FALSE) => FALSE,
+        _ => Expr::app(op.clone(), args),
+    }
+}
+
+/// The conditions under which an expression has a value.
+///
+/// A solver gives some value to a division by zero and to a selector on another constructor. A clause that is run
+/// does not apply there.
+pub fn definedness(expr: &Expr) -> Vec<Expr> {
+    let mut conditions = Vec::new();
+    collect(expr, &mut conditions);
+    conditions
+}
+
+fn collect(expr: &Expr, conditions: &mut Vec<Expr>) {
+    let Expr::App(op, args) = expr else { return };
+    let mut only_if = |reached: &dyn Fn() -> Expr, arg: &Expr| {
+        let needed = definedness(arg);
+        if !needed.is_empty() {
+            conditions.push(implies(reached(), all(needed)));
+        }
+    };
+    match (op, &**args) {
+        (Op::Ite, [test, then, otherwise]) => {
+            only_if(&|| TRUE, test);
+            only_if(&|| test.clone(), then);
+            only_if(&|| not(test.clone()), otherwise);
+        }
+        (Op::And | Op::Implies | Op::Or, _) => {
+            let goes_on = |test: &Expr| if *op == Op::Or { not(test.clone()) } else { test.clone() };
+            for (place, arg) in args.iter().enumerate() {
+                only_if(&|| all(args[..place].iter().map(goes_on)), arg);
+            }
+        }
+        _ => {
+            args.iter().for_each(|arg| collect(arg, conditions));
+            conditions.extend(own_conditions(op, args));
+        }
+    }
+}
+
+fn own_conditions(op: &Op, args: &[Expr]) -> Vec<Expr> {
+    match op {
+        Op::Div | Op::Mod => {
+            let zero = Expr::Const(Value::int(0));
+            let may_be_zero = |divisor: &&Expr| !matches!(divisor, Expr::Const(_)) || **divisor == zero;
+            args.iter().skip(1).filter(may_be_zero).map(|divisor| not(equal(divisor.clone(), zero.clone()))).collect()
+        }
+        Op::Field { constructor, .. } => vec![Expr::app(Op::Is(constructor.clone()), args.iter().cloned())],
+        Op::Call(function) => {
+            let argument = |var| if let Var::Input(place) = var { args[place].clone() } else { Expr::Var(var) };
+            definedness(&function.body).iter().map(|condition| condition.substitute(&argument)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
