@@ -5,11 +5,11 @@
 
 use semlens_language::{Sort, Value, Var};
 
-use super::grammar::Grammar;
-use super::summary::{Example, Run};
-use super::template::{Flow, Hole};
+use crate::grammar::Grammar;
+use crate::summary::{Example, Run};
+use crate::template::{Flow, Hole};
 
-pub(super) fn function_name(hole: Hole) -> String {
+pub(crate) fn function_name(hole: Hole) -> String {
     match hole {
         Hole::Input { call, place } => format!("flow.{call}.{place}"),
         Hole::Recurs => "recurs".to_owned(),
@@ -19,7 +19,7 @@ pub(super) fn function_name(hole: Hole) -> String {
 }
 
 /// The problem as text, or `None` if one of its functions has no grammar.
-pub(super) fn problem(grammar: &Grammar, outputs: &[usize], examples: &[Example]) -> Option<String> {
+pub(crate) fn problem(grammar: &Grammar, outputs: &[usize], examples: &[Example]) -> Option<String> {
     let mut text = format!("(set-logic ALL)\n{}", grammar.definitions());
     for hole in grammar.template.holes(outputs) {
         text += &format!("(synth-fun {} {})\n", function_name(hole), grammar.signature(hole)?);

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use semlens_language::{Expr, Language, Op, Sort, Value, Var, read_value};
 use semlens_syntax::Sexp;
 
-use super::grammar::{FUNCTION_PREFIX, TOTAL_DIVISIONS, variable};
-use super::problem::function_name;
-use super::template::{Hole, Template};
+use crate::grammar::{FUNCTION_PREFIX, TOTAL_DIVISIONS, variable};
+use crate::problem::function_name;
+use crate::template::{Hole, Template};
 
-pub(super) type Solution = BTreeMap<Hole, Expr>;
+pub(crate) type Solution = BTreeMap<Hole, Expr>;
 
 /// A well-sorted expression for each hole, or `None` if the text lacks one.
-pub(super) fn read(language: &Language, template: &Template, holes: &[Hole], text: &str) -> Option<Solution> {
+pub(crate) fn read(language: &Language, template: &Template, holes: &[Hole], text: &str) -> Option<Solution> {
     let tree = semlens_syntax::parse(text);
     let definitions: Vec<_> = tree.all().filter(|form| form.head() == Some("define-fun")).map(Sexp::items).collect();
     let read_hole = |&hole: &Hole| {
@@ -26,7 +26,7 @@ pub(super) fn read(language: &Language, template: &Template, holes: &[Hole], tex
 }
 
 /// `dividend op divisor`, or 0 where the divisor is.
-pub(super) fn total_division(op: Op, dividend: &Expr, divisor: &Expr) -> Expr {
+pub(crate) fn total_division(op: Op, dividend: &Expr, divisor: &Expr) -> Expr {
     let zero = Expr::Const(Value::int(0));
     let is_zero = Expr::app(Op::Eq, [divisor.clone(), zero.clone()]);
     Expr::app(Op::Ite, [is_zero, zero, Expr::app(op, [dividend.clone(), divisor.clone()])])

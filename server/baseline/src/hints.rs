@@ -5,9 +5,9 @@ use dashu_int::ops::{Gcd, UnsignedAbs};
 use semlens_language::{Answer, FaultKind, Node, Query, RelationId, Sort, UBig, Value, Var};
 use semlens_oracle::{Halt, Stop};
 
-use super::Task;
-use super::summary::{Run, Summarizer};
-use super::template::{Flow, Template, child_runs};
+use crate::summary::{Run, Summarizer};
+use crate::task::Task;
+use crate::template::{Flow, Template, child_runs};
 
 /// In how many parents a child is replaced, and by how many terms.
 const PARENTS: usize = 16;
@@ -15,7 +15,7 @@ const REPLACEMENTS: usize = 32;
 const MAX_FILE_CONSTANTS: usize = 8;
 
 #[derive(Debug)]
-pub(super) struct Hints {
+pub(crate) struct Hints {
     /// Whether the children seem to run on the parent's inputs alone.
     pub is_pure: bool,
     pub is_recursive: bool,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use semlens_language::{Language, RelationId, RuleId, Sort, Var};
 
-use super::hints::Hints;
+use crate::hints::Hints;
 
 /// Each order takes a process. These are all the orders of three children.
 const MAX_ORDERS: usize = 6;
@@ -14,7 +14,7 @@ const HEAD_START: Duration = Duration::from_secs(10);
 
 /// What a child may be given as its input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flow {
+pub(crate) enum Flow {
     /// The parent's inputs, as in a language without side effects.
     Parent,
     /// Those, and the outputs of the children that ran before it.
@@ -25,7 +25,7 @@ pub(super) enum Flow {
 
 /// A function for the solver to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Hole {
+pub(crate) enum Hole {
     Input {
         call: usize,
         place: usize,
@@ -39,14 +39,14 @@ pub(super) enum Hole {
 }
 
 /// A premise. The outputs of all calls, in order, are the locals.
-pub(super) struct Call {
+pub(crate) struct Call {
     pub relation: RelationId,
     pub term: Var,
     pub inputs: Vec<Sort>,
     pub outputs: Range<usize>,
 }
 
-pub(super) struct Template {
+pub(crate) struct Template {
     /// The children, and then the term itself if it recurs.
     pub calls: Vec<Call>,
     /// How many of the calls run children.
@@ -153,7 +153,7 @@ impl Template {
 }
 
 /// Each child that is a term, under each relation of its term type, from left to right.
-pub(super) fn child_runs(language: &Language, id: RuleId) -> Vec<(RelationId, Var)> {
+pub(crate) fn child_runs(language: &Language, id: RuleId) -> Vec<(RelationId, Var)> {
     let mut runs = Vec::new();
     for (place, sort) in language.production(id).children.iter().enumerate() {
         let Sort::Term(name) = sort else { continue };

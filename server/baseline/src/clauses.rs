@@ -7,11 +7,11 @@ use std::collections::BTreeSet;
 
 use semlens_language::{Clause, Expr, Op, Param, Rule, Run, Step, Value, Var};
 
-use super::solution::{Solution, total_division};
-use super::template::{Hole, Template};
+use crate::solution::{Solution, total_division};
+use crate::template::{Hole, Template};
 
 /// The readings of a solution, the likeliest first. There is at least one.
-pub(super) fn readings(template: &Template, solution: &Solution) -> Vec<Rule> {
+pub(crate) fn readings(template: &Template, solution: &Solution) -> Vec<Rule> {
     let mut rules = Vec::new();
     for divides_by_zero in [false, true] {
         for skips_children in [true, false] {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use semlens_language::{Env, Node, Query, Sort, Value, Var};
 use semlens_oracle::{Halt, Stop};
 
-use super::Task;
-use super::solution::Solution;
-use super::template::{Flow, Hole, Template};
+use crate::solution::Solution;
+use crate::task::Task;
+use crate::template::{Flow, Hole, Template};
 
 /// The most inputs that are tried for a call, for each way to reach it.
 const MAX_INPUTS: usize = 12;
@@ -16,7 +16,7 @@ const MAX_RUNS: usize = 400;
 
 type Values = Arc<[Value]>;
 
-pub(super) struct Example {
+pub(crate) struct Example {
     pub query: Query,
     pub outputs: Values,
     /// The runs of the first call.
@@ -24,7 +24,7 @@ pub(super) struct Example {
 }
 
 /// One call on one input, and the runs of the next call that may follow it.
-pub(super) struct Run {
+pub(crate) struct Run {
     pub inputs: Values,
     /// `None` where the child has no result. The parent has one, so it cannot depend on this run.
     pub outputs: Option<Values>,
@@ -33,7 +33,7 @@ pub(super) struct Run {
 
 /// What a solution does on an example.
 #[derive(PartialEq)]
-pub(super) struct Trace {
+pub(crate) struct Trace {
     /// The inputs of each call that is made.
     pub flow: Vec<Values>,
     pub is_right: bool,
@@ -41,7 +41,7 @@ pub(super) struct Trace {
 
 /// Runs the calls of a template by the oracle.
 #[derive(Clone, Copy)]
-pub(super) struct Summarizer<'a> {
+pub(crate) struct Summarizer<'a> {
     pub task: &'a Task<'a>,
     pub template: &'a Template,
     pub stop: &'a Stop,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use semlens_oracle::{Command, RunError, Stop, run_program};
 
-use crate::Failure;
+use crate::teacher::Failure;
 
 /// Checks that cvc5 runs. The error says how to get it.
 pub fn require() -> Result<(), String> {
@@ -17,7 +17,7 @@ pub fn require() -> Result<(), String> {
 }
 
 /// The functions that solve a SyGuS problem, as text, or `None` if cvc5 finds that there are none or gives up.
-pub(super) fn solve(problem: &str, stop: &Stop) -> Result<Option<String>, Failure> {
+pub(crate) fn solve<E>(problem: &str, stop: &Stop) -> Result<Option<String>, Failure<E>> {
     let mut command = Command::new("cvc5", ["--lang=sygus2", "--dag-thresh=0", "--strings-exp"]);
     // Unfolding hands the examples' constant arrays to the array solver, which takes seconds over a handful.
     command.args.extend(problem.contains("(Array ").then(|| "--sygus-eval-unfold=none".to_owned()));
@@ -34,7 +34,7 @@ pub(super) fn solve(problem: &str, stop: &Stop) -> Result<Option<String>, Failur
 }
 
 /// A fault of cvc5, with the start of what it printed.
-pub(super) fn failure(what: &str, printed: &str) -> Failure {
+pub(crate) fn failure<E>(what: &str, printed: &str) -> Failure<E> {
     let words: Vec<&str> = printed.split_whitespace().take(40).collect();
     Failure::Unsupported(format!("cvc5 {what}: {}", words.join(" ")))
 }

@@ -6,17 +6,19 @@ use std::time::{Duration, Instant};
 use semlens_language::{Answer, Query, Rule, Value};
 use semlens_oracle::{Halt, Stop};
 
-use super::grammar::Grammar;
-use super::solution::Solution;
-use super::summary::{Example, Summarizer, Trace};
-use super::template::Template;
-use super::{Task, clauses, problem, solution, solver};
-use crate::{Depth, Failure, Report, Stats, Unsolved, Verdict};
+use crate::grammar::Grammar;
+use crate::solution::Solution;
+use crate::summary::{Example, Summarizer, Trace};
+use crate::task::Task;
+use crate::teacher::{Failure, Report, Stats, Teacher, Verdict};
+use crate::template::Template;
+use crate::{clauses, problem, solution, solver};
 
 /// Samples to begin with. The first few rounds would only ask for them.
 const FIRST_EXAMPLES: usize = 4;
 
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a, T> {
+    teacher: &'a T,
     task: &'a Task<'a>,
     grammar: Grammar<'a>,
     summarizer: Summarizer<'a>,
@@ -25,7 +27,8 @@ pub(super) struct Search<'a> {
     groups: Vec<Group>,
     stats: Stats,
     witnesses: Vec<Query>,
-    progress: Unsolved,
+    /// The last candidate, and a run that it gets wrong.
+    refuted: Option<Box<(Rule, Query, Answer)>>,
 }
 
 /// Outputs that are solved as one problem, and so share their data flow.
@@ -34,12 +37,13 @@ struct Group {
     solution: Option<Solution>,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(task: &'a Task, template: &'a Template, constants: &'a [Value], stop: &'a Stop) -> Search<'a> {
+impl<'a, T: Teacher> Search<'a, T> {
+    pub fn new(teacher: &'a T, task: &'a Task, template: &'a Template, constants: &'a [Value], stop: &'a Stop) -> Self {
         // A relation without outputs still has a data flow.
         let count = template.outputs.len();
         let group = |first: usize| Group { outputs: (first..count).take(1).collect(), solution: None };
         Search {
+            teacher,
             task,
             grammar: Grammar { language: task.language, template, constants },
             summarizer: Summarizer { task, template, stop },
@@ -48,23 +52,23 @@ impl<'a> Search<'a> {
             groups: (0..count.max(1)).map(group).collect(),
             stats: Stats::default(),
             witnesses: Vec::new(),
-            progress: Unsolved::default(),
+            refuted: None,
         }
     }
 
-    pub fn run(mut self, samples: &[(Query, Answer)]) -> Report {
+    pub fn run(mut self, samples: &[(Query, Answer)]) -> Report<T::Error> {
         let result = match self.refine(samples) {
             Ok(Some(rule)) => Ok(rule),
-            Ok(None) => Err(Failure::Unsolved(Box::new(self.progress))),
-            Err(Failure::Halted(Halt::TimedOut) | Failure::Unsolved(_)) => {
-                Err(Failure::Unsolved(Box::new(Unsolved { timed_out: self.stop.check().is_err(), ..self.progress })))
+            Ok(None) => Err(Failure::Unsolved { refuted: self.refuted, timed_out: false }),
+            Err(Failure::Halted(Halt::TimedOut) | Failure::Unsolved { .. }) => {
+                Err(Failure::Unsolved { refuted: self.refuted, timed_out: self.stop.check().is_err() })
             }
             Err(failure) => Err(failure),
         };
         Report { result, stats: Stats { examples: self.examples.len(), ..self.stats }, witnesses: self.witnesses }
     }
 
-    fn refine(&mut self, samples: &[(Query, Answer)]) -> Result<Option<Rule>, Failure> {
+    fn refine(&mut self, samples: &[(Query, Answer)]) -> Result<Option<Rule>, Failure<T::Error>> {
         let began = Instant::now();
         while began.elapsed() < self.grammar.template.delay {
             self.stop.check()?;
@@ -107,23 +111,21 @@ impl<'a> Search<'a> {
     }
 
     /// A reading of the solution that passes the verifier. Counterexamples become examples.
-    fn verify(&mut self, solution: &Solution, samples: &[Query]) -> Result<Option<Rule>, Failure> {
+    fn verify(&mut self, solution: &Solution, samples: &[Query]) -> Result<Option<Rule>, Failure<T::Error>> {
         self.stats.rounds += 1;
         for rule in clauses::readings(self.grammar.template, solution) {
-            let found = match self.check(&rule, samples) {
-                Verdict::Agrees(stats) => {
-                    self.task.count_queries(stats.queries);
-                    self.stats.agreeing = stats.agreeing;
+            let (query, by_oracle, by_rule) = match self.check(&rule, samples)? {
+                Verdict::Agrees { queries, agreeing } => {
+                    self.task.count_queries(queries);
+                    self.stats.agreeing = agreeing;
                     return Ok(Some(rule));
                 }
-                Verdict::Mismatch(found) => found,
-                Verdict::Failed(failure) => return Err(failure),
+                Verdict::Mismatch { query, by_oracle, by_rule } => (query, by_oracle, by_rule),
             };
-            self.add_example(&found.query, &found.oracle)?;
-            self.witnesses.extend((!self.witnesses.contains(&found.query)).then(|| found.query.clone()));
-            let is_wrong_result = found.oracle.outputs().is_some() && found.rule.outputs().is_some();
-            self.progress =
-                Unsolved { partial: Some(rule), example: Some((found.query, found.oracle)), ..Unsolved::default() };
+            self.add_example(&query, &by_oracle)?;
+            self.witnesses.extend((!self.witnesses.contains(&query)).then(|| query.clone()));
+            let is_wrong_result = by_oracle.outputs().is_some() && by_rule.outputs().is_some();
+            self.refuted = Some(Box::new((rule, query, by_oracle)));
             // Readings differ only in where they have a result.
             if is_wrong_result {
                 break;
@@ -133,16 +135,16 @@ impl<'a> Search<'a> {
     }
 
     /// Tries the samples first, whose answers are known, and then fresh ones.
-    fn check(&self, rule: &Rule, samples: &[Query]) -> Verdict {
-        let check = |witnesses, depth| self.task.learner.check(self.task.id, rule, witnesses, depth, self.stop);
-        match check(samples, Depth::Quick) {
-            Verdict::Agrees(_) => check(&self.witnesses, Depth::Thorough),
-            verdict => verdict,
+    fn check(&self, rule: &Rule, samples: &[Query]) -> Result<Verdict, Failure<T::Error>> {
+        let check = |first, thorough| self.teacher.check(self.task.id, rule, first, thorough, self.stop);
+        match check(samples, false)? {
+            Verdict::Agrees { .. } => check(&self.witnesses, true),
+            verdict => Ok(verdict),
         }
     }
 
     /// A solution for all outputs that fits the examples, or `None` if cvc5 finds that there is none.
-    fn synthesize(&mut self) -> Result<Option<Solution>, Failure> {
+    fn synthesize(&mut self) -> Result<Option<Solution>, Failure<T::Error>> {
         let mut first_traces = Vec::new();
         let mut group = 0;
         while group < self.groups.len() {
@@ -171,7 +173,7 @@ impl<'a> Search<'a> {
     }
 
     /// Solves a group, unless its solution still fits, until the summaries have all the runs that it makes.
-    fn fit(&mut self, group: usize) -> Result<Option<Vec<Trace>>, Failure> {
+    fn fit(&mut self, group: usize) -> Result<Option<Vec<Trace>>, Failure<T::Error>> {
         let mut is_fresh = false;
         loop {
             if self.groups[group].solution.is_some() {
@@ -191,7 +193,7 @@ impl<'a> Search<'a> {
         self.examples.iter_mut().map(|example| self.summarizer.trace(example, solution, outputs, added)).collect()
     }
 
-    fn solve(&self, outputs: &[usize]) -> Result<Option<Solution>, Failure> {
+    fn solve(&self, outputs: &[usize]) -> Result<Option<Solution>, Failure<T::Error>> {
         let Some(problem) = problem::problem(&self.grammar, outputs, &self.examples) else { return Ok(None) };
         let Some(answer) = solver::solve(&problem, self.stop)? else { return Ok(None) };
         let template = self.grammar.template;

@@ -2,21 +2,21 @@
 
 use semlens_language::{BitVec, Expr, Function, IBig, Language, Op, Sort, Value, Var};
 
-use super::template::{Flow, Hole, Template};
+use crate::template::{Flow, Hole, Template};
 
 /// Defined here, since SMT-LIB leaves division by zero open, and the solver could make it whatever suits.
-pub(super) const TOTAL_DIVISIONS: [(&str, Op); 2] = [("total.div", Op::Div), ("total.mod", Op::Mod)];
+pub(crate) const TOTAL_DIVISIONS: [(&str, Op); 2] = [("total.div", Op::Div), ("total.mod", Op::Mod)];
 /// The file's functions are named by their places, so that no name of the user's meets one of ours.
-pub(super) const FUNCTION_PREFIX: &str = "fun.";
+pub(crate) const FUNCTION_PREFIX: &str = "fun.";
 
-pub(super) struct Grammar<'a> {
+pub(crate) struct Grammar<'a> {
     pub language: &'a Language,
     pub template: &'a Template,
     pub constants: &'a [Value],
 }
 
 /// Says why, if the template has a sort for which there is no grammar.
-pub(super) fn check_sorts(template: &Template) -> Result<(), String> {
+pub(crate) fn check_sorts(template: &Template) -> Result<(), String> {
     let inputs = template.calls.iter().flat_map(|call| &call.inputs).chain(&template.inputs);
     let mut sorts =
         inputs.chain(template.values.iter().map(|(_, sort)| sort)).chain(&template.locals).chain(&template.outputs);
@@ -33,7 +33,7 @@ fn has_theory(sort: &Sort) -> bool {
     }
 }
 
-pub(super) fn variable(var: Var) -> String {
+pub(crate) fn variable(var: Var) -> String {
     match var {
         Var::Input(place) => format!("in.{place}"),
         Var::Child(place) => format!("child.{place}"),
