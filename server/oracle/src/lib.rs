@@ -8,10 +8,10 @@ mod protocol;
 mod rules;
 mod stop;
 
-pub use command::{Command, Output, RunError, run_program};
+pub use command::{Command, Dialogue, Output, RunError, run_program};
 pub use interpreter::{Interpreter, TimeLimits};
 pub use oracle::{Halt, Oracle};
-pub use os::process_exists;
+pub use os::{fit_address_space, process_exists};
 #[doc(hidden)]
 pub use protocol::{Line, read_line};
 pub use protocol::{decode_query, encode_query};

@@ -9,6 +9,7 @@ use clap::Parser;
 use cli::{Arguments, Command};
 
 fn main() -> ExitCode {
+    semlens_oracle::fit_address_space();
     match Arguments::parse().command {
         Command::Lsp { .. } => lsp::serve(),
         Command::Task(task) => cli::run(task),

@@ -12,7 +12,7 @@ use super::lock;
 use super::patience::Stopwatch;
 use super::pool::{Outcome, Pool, Task};
 use crate::command::TICK;
-use crate::os::{Child, Stream};
+use crate::os::{Child, Pipes, Stream};
 use crate::protocol::{Line, MAX_LINE_BYTES, excerpt, read_line, write_request};
 
 const STDERR_TAIL_BYTES: usize = 2000;
@@ -111,7 +111,7 @@ impl<'a> Process<'a> {
             }
             self.pool.log.requests(&self.unsent[start..]);
         }
-        let written = self.child.write(&self.unsent);
+        let written = self.child.pipes.write(&self.unsent);
         self.unsent.drain(..written);
     }
 
@@ -124,7 +124,7 @@ impl<'a> Process<'a> {
         self.read(outcomes)?;
         if outcomes.len() > before {
             Ok(())
-        } else if !self.child.is_open(Stream::Out) {
+        } else if !self.child.pipes.is_open(Stream::Out) {
             self.after_exit(outcomes)
         } else if self.wait.stray_bytes + self.wait.stderr_bytes > MAX_NOISE_BYTES {
             Err(self.silence())
@@ -142,9 +142,9 @@ impl<'a> Process<'a> {
     pub fn finish(mut self) -> Vec<Task> {
         // Were it to leave first, its own children could no longer be traced.
         if self.in_flight.is_empty() && self.child.activity().is_none_or(|activity| activity.processes == 1) {
-            self.child.close_input();
+            self.child.pipes.close_input();
             let began = Instant::now();
-            while self.child.is_open(Stream::Out) && began.elapsed() < FAREWELL {
+            while self.child.pipes.is_open(Stream::Out) && began.elapsed() < FAREWELL {
                 let _ = self.read(&mut Vec::new());
             }
         }
@@ -152,9 +152,9 @@ impl<'a> Process<'a> {
     }
 
     fn read(&mut self, outcomes: &mut Vec<(Task, Outcome)>) -> Result<(), Ending> {
-        self.child.wait_ready(!self.unsent.is_empty(), TICK);
+        self.child.pipes.wait_ready(!self.unsent.is_empty(), TICK);
         let mut scanned = self.line.len();
-        self.child.read(Stream::Out, &mut self.line);
+        self.child.pipes.read(Stream::Out, &mut self.line);
         self.read_stderr();
         let (lines, mut start) = (std::mem::take(&mut self.line), 0);
         while let Some(length) = memchr::memchr(b'\n', &lines[scanned..]) {
@@ -172,7 +172,7 @@ impl<'a> Process<'a> {
     }
 
     fn read_stderr(&mut self) -> usize {
-        let count = self.child.read(Stream::Err, &mut self.stderr);
+        let count = self.child.pipes.read(Stream::Err, &mut self.stderr);
         if count > 0 {
             self.wait.stderr_bytes += count;
             self.pool.log.printed(&self.stderr[self.stderr.len() - count..]);
@@ -213,7 +213,7 @@ impl<'a> Process<'a> {
     /// Reads to the end of its output, for `EXIT_GRACE` at most. A last line needs no line end.
     fn read_rest(&mut self, outcomes: &mut Vec<(Task, Outcome)>) -> Result<(), Ending> {
         let mut stopwatch = Stopwatch::start();
-        while (self.child.is_open(Stream::Out) || !self.has_exited()) && stopwatch.waited < EXIT_GRACE {
+        while (self.child.pipes.is_open(Stream::Out) || !self.has_exited()) && stopwatch.waited < EXIT_GRACE {
             self.read(outcomes)?;
             stopwatch.look(&self.child);
         }
@@ -234,7 +234,7 @@ impl<'a> Process<'a> {
             Some(status) => format!("crashed ({status})"),
             None => "closed its standard output".to_owned(),
         };
-        Err(if self.has_replied || self.child.has_read() {
+        Err(if self.has_replied || self.child.pipes.has_read() {
             self.fail(FaultKind::Crash, format!("the interpreter {how} without replying{}", self.stray_note()))
         } else {
             self.fail(FaultKind::Start, format!("the interpreter {how} before it read a request{}", self.stray_note()))
@@ -244,7 +244,7 @@ impl<'a> Process<'a> {
     fn check_time(&mut self) -> Result<(), Ending> {
         let mut patience = lock(&self.pool.patience);
         let waited = self.wait.stopwatch.waited;
-        if !self.has_replied && !self.child.has_read() {
+        if !self.has_replied && !self.child.pipes.has_read() {
             self.wait.unread_for = waited;
             if waited <= patience.limits.start {
                 return Ok(());
@@ -274,12 +274,12 @@ impl<'a> Process<'a> {
         // If it has never replied in time, other terms will fare no better.
         let kind = if lock(&self.pool.patience).has_replied() { FaultKind::Hang } else { FaultKind::Start };
         let ending = self.fail(kind, message.to_owned());
-        self.child.close_input();
+        self.child.pipes.close_input();
         let (mut rest, mut stopwatch) = (self.line.clone(), Stopwatch::start());
-        while self.child.is_open(Stream::Out) && stopwatch.waited < EXIT_GRACE && rest.len() < MAX_LINE_BYTES {
-            self.child.wait_ready(false, TICK);
-            self.child.read(Stream::Out, &mut rest);
-            self.child.read(Stream::Err, &mut Vec::new());
+        while self.child.pipes.is_open(Stream::Out) && stopwatch.waited < EXIT_GRACE && rest.len() < MAX_LINE_BYTES {
+            self.child.pipes.wait_ready(false, TICK);
+            self.child.pipes.read(Stream::Out, &mut rest);
+            self.child.pipes.read(Stream::Err, &mut Vec::new());
             stopwatch.look(&self.child);
         }
         let (id, task) = self.in_flight.front()?;
@@ -300,7 +300,7 @@ impl<'a> Process<'a> {
     fn flood(&self) -> Option<Ending> {
         let floods = [(self.wait.stderr_bytes, "error"), (self.wait.stray_bytes + self.line.len(), "output")];
         let (_, stream) = floods.into_iter().find(|(bytes, _)| *bytes > FLOOD_BYTES)?;
-        let kind = if self.has_replied || self.child.has_read() { FaultKind::Hang } else { FaultKind::Start };
+        let kind = if self.has_replied || self.child.pipes.has_read() { FaultKind::Hang } else { FaultKind::Start };
         Some(self.fail(kind, format!("the interpreter floods its standard {stream} and does not reply")))
     }
 

@@ -1,17 +1,18 @@
-//! Everything that depends on the operating system: pipes that never block, and processes that die with us.
+//! Unix: a process group holds the child, and a guard ends it however we end.
 //!
-//! Written for Unix. What is read from `/proc` is optional: without it, time limits go by the wall clock, and only
-//! the child's process group is ended.
+//! What is read from `/proc` is optional: without it, only the child's process group is ended.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
-use std::process::{self, ExitStatus, Stdio};
+use std::path::Path;
+use std::process::{self, ChildStderr, ChildStdin, ChildStdout, Stdio};
 use std::time::Duration;
 
-use crate::Command;
+use process_wrap::std::{ChildWrapper, CommandWrap, CommandWrapper};
+
+use super::{Activity, CHUNK_BYTES, Pipes, Stream};
 
 /// A killed process runs no clean-up, so a second process does it. This one leads the child's process group, reads
 /// the child's id, and waits for its pipe to close, which happens however we end. It then kills the child's
@@ -33,32 +34,7 @@ while read -r line; do child=$line; done
 kill -s KILL 0
 "#;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Stream {
-    Out,
-    Err,
-}
-
-/// What a child and its descendants are doing.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Activity {
-    pub processes: usize,
-    pub cpu_time: Duration,
-    /// Whether any is running or waiting for a core, rather than asleep.
-    pub runnable: bool,
-}
-
-/// A running program. Dropping it kills the program and all that it started.
-pub(crate) struct Child {
-    process: process::Child,
-    guard: Guard,
-    input: Option<File>,
-    input_is_broken: bool,
-    written: usize,
-    outputs: [Option<File>; 2],
-    scratch: Box<[u8]>,
-}
-
+#[derive(Debug)]
 struct Guard(process::Child);
 
 impl Guard {
@@ -89,34 +65,78 @@ impl Drop for Guard {
     }
 }
 
-impl Child {
-    pub fn spawn(command: &Command) -> io::Result<Child> {
-        let folder = std::path::absolute(Path::new(".").join(&command.folder))?;
-        let is_path = command.program.contains('/');
-        let program = if is_path { folder.join(&command.program) } else { PathBuf::from(&command.program) };
-        let mut guard = Guard::spawn()?;
-        let mut process = adopting_orphans(&mut process::Command::new(program))
-            .args(&command.args)
-            .current_dir(folder)
-            .process_group(guard.0.id() as i32)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()?;
-        guard.watch(Some(process.id()));
-        Ok(Child {
-            input: process.stdin.take().map(nonblocking),
-            outputs: [process.stdout.take().map(nonblocking), process.stderr.take().map(nonblocking)],
-            input_is_broken: false,
-            written: 0,
-            scratch: vec![0; 1 << 16].into(),
-            process,
-            guard,
-        })
+pub(super) fn contained(command: &mut CommandWrap) -> &mut CommandWrap {
+    command.wrap(GuardedGroup(None))
+}
+
+/// Starts the child in the group of a guard. The library's own groups outlive a parent that is killed.
+#[derive(Debug)]
+struct GuardedGroup(Option<Guard>);
+
+impl CommandWrapper for GuardedGroup {
+    fn pre_spawn(&mut self, command: &mut process::Command, _: &CommandWrap) -> io::Result<()> {
+        let guard = self.0.insert(Guard::spawn()?);
+        adopting_orphans(command).process_group(guard.0.id() as i32);
+        Ok(())
     }
 
-    /// Writes as much as the pipe takes now, and says how much that was.
-    pub fn write(&mut self, bytes: &[u8]) -> usize {
+    fn wrap_child(&mut self, child: Box<dyn ChildWrapper>, _: &CommandWrap) -> io::Result<Box<dyn ChildWrapper>> {
+        let mut guard = self.0.take().ok_or(io::ErrorKind::InvalidInput)?;
+        guard.watch(Some(child.id()));
+        Ok(Box::new(Guarded { child, guard }))
+    }
+}
+
+#[derive(Debug)]
+struct Guarded {
+    child: Box<dyn ChildWrapper>,
+    guard: Guard,
+}
+
+impl ChildWrapper for Guarded {
+    fn inner(&self) -> &dyn ChildWrapper {
+        &*self.child
+    }
+
+    fn inner_mut(&mut self) -> &mut dyn ChildWrapper {
+        &mut *self.child
+    }
+
+    fn into_inner(self: Box<Self>) -> Box<dyn ChildWrapper> {
+        self.child
+    }
+
+    fn start_kill(&mut self) -> io::Result<()> {
+        if let Ok(Some(_)) = self.child.try_wait() {
+            self.guard.watch(None);
+        }
+        self.guard.fire();
+        self.child.start_kill()
+    }
+}
+
+pub(crate) struct Ends {
+    input: Option<File>,
+    input_is_broken: bool,
+    written: usize,
+    outputs: [Option<File>; 2],
+    scratch: Box<[u8]>,
+}
+
+impl Ends {
+    pub fn new(input: ChildStdin, out: ChildStdout, err: ChildStderr) -> io::Result<Ends> {
+        Ok(Ends {
+            input: Some(nonblocking(input)),
+            outputs: [Some(nonblocking(out)), Some(nonblocking(err))],
+            input_is_broken: false,
+            written: 0,
+            scratch: vec![0; CHUNK_BYTES].into(),
+        })
+    }
+}
+
+impl Pipes for Ends {
+    fn write(&mut self, bytes: &[u8]) -> usize {
         let Some(input) = self.input.as_mut().filter(|_| !bytes.is_empty()) else { return 0 };
         let count = input.write(bytes).unwrap_or_else(|error| {
             self.input_is_broken = !is_transient(&error);
@@ -126,12 +146,11 @@ impl Child {
         count
     }
 
-    pub fn close_input(&mut self) {
+    fn close_input(&mut self) {
         self.input = None;
     }
 
-    /// Whether the child has taken anything from its input.
-    pub fn has_read(&self) -> bool {
+    fn has_read(&self) -> bool {
         let mut unread: libc::c_int = 0;
         if let Some(input) = &self.input {
             // SAFETY: the descriptor is open, and FIONREAD writes one int.
@@ -140,8 +159,7 @@ impl Child {
         self.written > unread as usize
     }
 
-    /// Appends some of what has arrived, and says how much that was.
-    pub fn read(&mut self, stream: Stream, into: &mut Vec<u8>) -> usize {
+    fn read(&mut self, stream: Stream, into: &mut Vec<u8>) -> usize {
         let output = &mut self.outputs[stream as usize];
         match output.as_mut().map(|pipe| pipe.read(&mut self.scratch)) {
             Some(Ok(count @ 1..)) => {
@@ -154,13 +172,11 @@ impl Child {
         0
     }
 
-    /// Whether no `read` has met the end of this stream yet.
-    pub fn is_open(&self, stream: Stream) -> bool {
+    fn is_open(&self, stream: Stream) -> bool {
         self.outputs[stream as usize].is_some()
     }
 
-    /// Sleeps until there is something to read, or room to write if that is wanted, or `timeout` has passed.
-    pub fn wait_ready(&self, to_write: bool, timeout: Duration) {
+    fn wait_ready(&self, to_write: bool, timeout: Duration) {
         let entry =
             |pipe: Option<&File>, events| libc::pollfd { fd: pipe.map_or(-1, AsRawFd::as_raw_fd), events, revents: 0 };
         let mut entries = [
@@ -171,38 +187,22 @@ impl Child {
         // SAFETY: the pointer and the count describe `entries`; poll skips negative descriptors.
         unsafe { libc::poll(entries.as_mut_ptr(), entries.len() as _, timeout.as_millis().max(1) as _) };
     }
-
-    pub fn exit_status(&mut self) -> Option<ExitStatus> {
-        let status = self.process.try_wait().ok()??;
-        self.guard.watch(None);
-        self.guard.fire();
-        Some(status)
-    }
-
-    /// `None` where the system does not tell.
-    pub fn activity(&self) -> Option<Activity> {
-        let mut activity = Activity::default();
-        let mut pending = vec![self.process.id().to_string()];
-        while let Some(id) = pending.pop() {
-            let Ok(threads) = fs::read_dir(format!("/proc/{id}/task")) else { continue };
-            activity.processes += 1;
-            activity.cpu_time += read_stat(Path::new(&format!("/proc/{id}"))).unwrap_or_default().1;
-            for thread in threads.flatten().map(|thread| thread.path()) {
-                activity.runnable |= read_stat(&thread).unwrap_or_default().0;
-                let children = fs::read_to_string(thread.join("children")).unwrap_or_default();
-                pending.extend(children.split_whitespace().map(str::to_owned));
-            }
-        }
-        (activity.processes > 0).then_some(activity)
-    }
 }
 
-impl Drop for Child {
-    fn drop(&mut self) {
-        self.guard.fire();
-        let _ = self.process.kill();
-        let _ = self.process.wait();
+pub(super) fn activity(child: u32) -> Option<Activity> {
+    let mut activity = Activity::default();
+    let mut pending = vec![child.to_string()];
+    while let Some(id) = pending.pop() {
+        let Ok(threads) = fs::read_dir(format!("/proc/{id}/task")) else { continue };
+        activity.processes += 1;
+        activity.cpu_time += read_stat(Path::new(&format!("/proc/{id}"))).unwrap_or_default().1;
+        for thread in threads.flatten().map(|thread| thread.path()) {
+            activity.runnable |= read_stat(&thread).unwrap_or_default().0;
+            let children = fs::read_to_string(thread.join("children")).unwrap_or_default();
+            pending.extend(children.split_whitespace().map(str::to_owned));
+        }
     }
+    (activity.processes > 0).then_some(activity)
 }
 
 /// Whether a process has this id, be it ours or another user's.
@@ -210,6 +210,19 @@ pub fn process_exists(id: u32) -> bool {
     let Ok(id @ 1..) = libc::pid_t::try_from(id) else { return false };
     // SAFETY: signal 0 is only checked, and never sent.
     unsafe { libc::kill(id, 0) == 0 || io::Error::last_os_error().raw_os_error() == Some(libc::EPERM) }
+}
+
+/// Call it before any thread starts. glibc reserves a heap of 64 MB for each thread, which under `ulimit -v` leaves no
+/// room for stacks. Threads then share as many heaps as fit in an eighth of the limit.
+pub fn fit_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: getrlimit fills the struct that it is given, and mallopt takes two numbers.
+    unsafe {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        if libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0 && limit.rlim_cur != libc::RLIM_INFINITY {
+            libc::mallopt(libc::M_ARENA_MAX, (limit.rlim_cur / 8 / (64 << 20)).clamp(1, 1024) as libc::c_int);
+        }
+    }
 }
 
 /// Makes the program the parent of any daemon that it starts, so that the guard finds that too.
