@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::{Name, Op, Param, Sort, Value};
+use crate::{Op, Value};
 
 /// A variable of a clause, by position, so that names matter only to reading and printing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,13 +62,20 @@ impl Expr {
             Expr::App(op, args) => Expr::app(op.clone(), args.iter().map(|arg| arg.substitute(replace))),
         }
     }
-}
 
-/// A `define-fun`. Its body names parameters as `Var::Input`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Function {
-    pub name: Name,
-    pub params: Vec<Param>,
-    pub result: Sort,
-    pub body: Expr,
+    /// The opposite of a condition.
+    pub(crate) fn negated(&self) -> Expr {
+        match self {
+            Expr::App(Op::Not, args) => args[0].clone(),
+            _ => Expr::app(Op::Not, [self.clone()]),
+        }
+    }
+
+    /// This expression with every operator replaced.
+    pub fn map_ops(&self, replace: &mut impl FnMut(&Op) -> Op) -> Expr {
+        match self {
+            Expr::App(op, args) => Expr::app(replace(op), args.iter().map(|arg| arg.map_ops(replace))),
+            _ => self.clone(),
+        }
+    }
 }

@@ -119,6 +119,6 @@ pub enum Op {
         constructor: Name,
         index: usize,
     },
-    /// One of the file's `define-fun`s.
+    /// A function (see [`Op::function`]), or a theory's operator that has no variant here (see [`Op::resolve`]).
     Call(Arc<Function>),
 }

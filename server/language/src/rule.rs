@@ -1,4 +1,6 @@
-use crate::{Expr, Param, RelationId};
+use std::sync::Arc;
+
+use crate::{Expr, Function, Param, RelationId, functions_called};
 
 /// The meaning of one production under one relation, whether written or learned.
 ///
@@ -36,4 +38,53 @@ pub struct Run {
     pub inputs: Vec<Expr>,
     /// Distinct locals that no earlier step binds, one for each of the relation's outputs.
     pub outputs: Vec<usize>,
+}
+
+impl Rule {
+    /// The functions that it calls, at once or through others, callees first, whether or not the file has them.
+    pub fn functions(&self) -> Vec<Arc<Function>> {
+        functions_called(self.clauses.iter().flat_map(Clause::exprs))
+    }
+
+    /// This rule with each of its expressions replaced.
+    pub fn map_exprs(&self, replace: &mut impl FnMut(&Expr) -> Expr) -> Rule {
+        Rule { clauses: self.clauses.iter().map(|clause| clause.map_exprs(replace)).collect() }
+    }
+}
+
+impl Clause {
+    /// The expressions of its steps, then its outputs.
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        self.steps.iter().flat_map(Step::exprs).chain(&self.outputs)
+    }
+
+    /// This clause with each of its expressions replaced.
+    pub fn map_exprs(&self, replace: &mut impl FnMut(&Expr) -> Expr) -> Clause {
+        let steps = self.steps.iter().map(|step| step.map_exprs(replace)).collect();
+        Clause { locals: self.locals.clone(), steps, outputs: self.outputs.iter().map(replace).collect() }
+    }
+}
+
+impl Step {
+    /// The expressions that it evaluates.
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        let (first, more) = match self {
+            Step::Run(run) => (&run.term, &run.inputs[..]),
+            Step::Guard(expr) | Step::Bind(_, expr) => (expr, &[][..]),
+        };
+        [first].into_iter().chain(more)
+    }
+
+    pub(crate) fn map_exprs(&self, replace: &mut impl FnMut(&Expr) -> Expr) -> Step {
+        match self {
+            Step::Run(run) => Step::Run(Run {
+                relation: run.relation,
+                term: replace(&run.term),
+                inputs: run.inputs.iter().map(replace).collect(),
+                outputs: run.outputs.clone(),
+            }),
+            Step::Guard(test) => Step::Guard(replace(test)),
+            Step::Bind(local, value) => Step::Bind(*local, replace(value)),
+        }
+    }
 }

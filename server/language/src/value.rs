@@ -1,14 +1,13 @@
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use dashu_int::{IBig, UBig};
-use rustc_hash::FxBuildHasher;
+use dashu_ratio::RBig;
 
-use crate::Name;
+use crate::node::Head;
+use crate::{FloatFormat, Node, RoundingMode, Sort};
 
-/// A value of any sort. Cloning is cheap.
+/// A value of any sort. Cloning is cheap. [`Value::view`] tells the values of all sorts apart.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Value {
     Bool(bool),
@@ -16,11 +15,65 @@ pub enum Value {
     BitVec(BitVec),
     String(Arc<str>),
     Array(Arc<Array>),
-    /// A term, a datatype value or a regular expression.
+    /// A term, a datatype value, a regular expression, or a value of a sort that has no variant of its own.
     Node(Node),
 }
 
+/// What a value is. A match on this names every sort that has values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View<'a> {
+    Bool(bool),
+    Int(&'a IBig),
+    BitVec(&'a BitVec),
+    String(&'a str),
+    Array(&'a Array),
+    /// A term, a datatype value or a regular expression.
+    Node(&'a Node),
+    /// With its IEEE 754 bits.
+    Float(FloatFormat, u128),
+    Rounding(RoundingMode),
+    Real(&'a RBig),
+    /// The sort of the items, then the items.
+    Seq(&'a Sort, &'a [Value]),
+}
+
 impl Value {
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        match self {
+            Value::Bool(truth) => View::Bool(*truth),
+            Value::Int(number) => View::Int(number),
+            Value::BitVec(bits) => View::BitVec(bits),
+            Value::String(text) => View::String(text),
+            Value::Array(array) => View::Array(array),
+            Value::Node(node) => match node.head() {
+                Head::Constructor(_) | Head::Mark(_) => View::Node(node),
+                Head::Float(format, [high, low]) => View::Float(*format, u128::from(*high) << 64 | u128::from(*low)),
+                Head::Rounding(mode) => View::Rounding(*mode),
+                Head::Real(number) => View::Real(number),
+                Head::Seq(element) => View::Seq(element, node.fields()),
+            },
+        }
+    }
+
+    /// The number with these IEEE 754 bits, in the format of some `Kind::Float`. All NaNs are one value.
+    pub fn float(format: FloatFormat, bits: u128) -> Value {
+        let bits = format.canonical(bits);
+        Value::Node(Node::with_head(Head::Float(format, [(bits >> 64) as u64, bits as u64]), [].into()))
+    }
+
+    pub fn rounding(mode: RoundingMode) -> Value {
+        Value::Node(Node::with_head(Head::Rounding(mode), [].into()))
+    }
+
+    pub fn real(number: RBig) -> Value {
+        Value::Node(Node::with_head(Head::Real(number.into()), [].into()))
+    }
+
+    pub fn seq(element: &Sort, items: impl IntoIterator<Item = Value>) -> Value {
+        Value::Node(Node::with_head(Head::Seq(element.clone().into()), items.into_iter().collect()))
+    }
+
     pub fn int(number: impl Into<IBig>) -> Value {
         Value::Int(number.into())
     }
@@ -38,8 +91,25 @@ impl Value {
         if let Value::Int(number) = self { Some(number) } else { None }
     }
 
+    /// The node of a term, a datatype value or a regular expression.
     pub fn as_node(&self) -> Option<&Node> {
-        if let Value::Node(node) = self { Some(node) } else { None }
+        if let View::Node(node) = self.view() { Some(node) } else { None }
+    }
+
+    pub fn as_float(&self) -> Option<(FloatFormat, u128)> {
+        if let View::Float(format, bits) = self.view() { Some((format, bits)) } else { None }
+    }
+
+    pub fn as_rounding(&self) -> Option<RoundingMode> {
+        if let View::Rounding(mode) = self.view() { Some(mode) } else { None }
+    }
+
+    pub fn as_real(&self) -> Option<RBig> {
+        if let View::Real(number) = self.view() { Some(number.clone()) } else { None }
+    }
+
+    pub fn as_seq(&self) -> Option<&[Value]> {
+        if let View::Seq(_, items) = self.view() { Some(items) } else { None }
     }
 }
 
@@ -115,78 +185,5 @@ impl Array {
             stored.entries.insert(key, value);
         }
         stored
-    }
-}
-
-/// A constructor applied to its fields. Hashing takes constant time.
-///
-/// A regular expression is a node named for its operator, such as `re.*` or `str.to_re`.
-#[derive(Clone, Debug)]
-pub struct Node(Arc<NodeData>);
-
-#[derive(Debug)]
-struct NodeData {
-    constructor: Name,
-    fields: Box<[Value]>,
-    hash: u64,
-    size: u32,
-    depth: u32,
-}
-
-impl Node {
-    pub fn new(constructor: Name, fields: impl Into<Box<[Value]>>) -> Node {
-        let fields = fields.into();
-        let hash = FxBuildHasher.hash_one((&constructor, &fields));
-        let nodes = || fields.iter().filter_map(Value::as_node);
-        let size = nodes().fold(1u32, |sum, node| sum.saturating_add(node.size()));
-        let depth = 1 + nodes().map(Node::depth).max().unwrap_or(0);
-        Node(Arc::new(NodeData { constructor, fields, hash, size, depth }))
-    }
-
-    pub fn constructor(&self) -> &Name {
-        &self.0.constructor
-    }
-
-    pub fn fields(&self) -> &[Value] {
-        &self.0.fields
-    }
-
-    /// The number of constructors in the tree.
-    pub fn size(&self) -> u32 {
-        self.0.size
-    }
-
-    /// The number of constructors on the longest path to a leaf.
-    pub fn depth(&self) -> u32 {
-        self.0.depth
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Node) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-            || self.0.hash == other.0.hash
-                && self.constructor() == other.constructor()
-                && self.fields() == other.fields()
-    }
-}
-
-impl Eq for Node {}
-
-impl Hash for Node {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.hash);
-    }
-}
-
-impl Ord for Node {
-    fn cmp(&self, other: &Node) -> Ordering {
-        (self.constructor(), self.fields()).cmp(&(other.constructor(), other.fields()))
-    }
-}
-
-impl PartialOrd for Node {
-    fn partial_cmp(&self, other: &Node) -> Option<Ordering> {
-        Some(self.cmp(other))
     }
 }

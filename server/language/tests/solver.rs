@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
-use semlens_language::{Array, BitVec, IBig, Language, NoValue, Node, Op, Sort, Value};
+use semlens_language::{
+    Array, BitVec, Expr, FloatFormat, IBig, Kind, Language, NoValue, Node, Op, RBig, RoundingMode, Sort, Value,
+};
 
 const DECLARATIONS: &str = "(declare-datatypes ((List 0)) (((nil) (cons (head Int) (tail List)))))
 (define-fun gap ((a Int) (b Int)) Int (ite (< a b) (- b a) (- a b)))\n";
@@ -26,15 +28,40 @@ fn operators(language: &Language) -> Vec<Op> {
     all
 }
 
+/// Each operator that has no variant of its own, or that takes reals too, with all the sorts that it takes.
+fn sorted_operators() -> Vec<Vec<(Op, Vec<Sort>)>> {
+    let [single, double] = [FloatFormat::FLOAT32, FloatFormat::FLOAT64].map(Sort::float);
+    let sorts = [single.clone(), double, Sort::rounding_mode(), Sort::real(), Sort::Int, Sort::seq(Sort::Bool)];
+    let mut lists = lists_of(&[&sorts[..], &[1, 8, 23, 32].map(Sort::BitVec)].concat());
+    lists.push(vec![Sort::rounding_mode(), single.clone(), single.clone(), single]);
+    let instances = |(name, indices, _): (&str, usize, String)| {
+        let resolve = |sorts: &Vec<Sort>| Some((Op::resolve(name, &[8, 24][..indices], sorts)?.0, sorts.clone()));
+        let is_new = |(op, sorts): &(Op, Vec<Sort>)| matches!(op, Op::Call(_)) || sorts.contains(&Sort::real());
+        // cvc5 has only two formats, and wants two arguments where one would do.
+        let is_taken = |(op, sorts): &(Op, Vec<Sort>)| match name {
+            "fp" => sorts[1..] == [8, 23].map(Sort::BitVec),
+            "seq.++" => sorts.len() > 1,
+            "seq.indexof" => sorts.len() > 2,
+            _ => solver_takes(op, sorts),
+        };
+        lists.iter().filter_map(resolve).filter(is_new).filter(is_taken).collect::<Vec<_>>()
+    };
+    Op::theory_names().map(instances).filter(|all| !all.is_empty()).collect()
+}
+
 fn array(keys: Sort, values: Sort) -> Sort {
     Sort::Array(keys.into(), values.into())
 }
 
-/// Every list of up to three sorts.
 fn argument_lists() -> Vec<Vec<Sort>> {
     let mut sorts = vec![Sort::Bool, Sort::Int, Sort::String, Sort::RegLan, Sort::Datatype("List".into())];
     sorts.extend(WIDTHS.map(Sort::BitVec));
     sorts.extend([array(Sort::Int, Sort::Int), array(Sort::Bool, Sort::Bool), array(Sort::BitVec(1), Sort::Int)]);
+    lists_of(&sorts)
+}
+
+/// Every list of up to three of these sorts.
+fn lists_of(sorts: &[Sort]) -> Vec<Vec<Sort>> {
     let mut lists = vec![Vec::new()];
     let mut next = 0;
     while lists[next].len() < 3 {
@@ -82,6 +109,10 @@ impl Values {
         }
     }
 
+    fn ratio(&mut self) -> RBig {
+        RBig::from_parts(self.number(), self.pick(&[1u8, 1, 2, 3, 8]).into())
+    }
+
     fn text(&mut self) -> String {
         let pieces = self.pick(&[
             &["a", "b"][..],
@@ -112,13 +143,21 @@ impl Values {
     }
 
     fn of(&mut self, sort: &Sort) -> Value {
-        match sort {
-            Sort::Bool => Value::Bool(self.0.random()),
-            Sort::Int => Value::Int(self.number()),
-            Sort::BitVec(width) => Value::BitVec(BitVec::wrapping(*width, &self.number())),
-            Sort::String => Value::String(self.text().into()),
-            Sort::RegLan => self.regex(2),
-            Sort::Array(keys, values) => {
+        match sort.kind() {
+            Kind::Bool => Value::Bool(self.0.random()),
+            Kind::Int => Value::Int(self.number()),
+            Kind::BitVec(width) => Value::BitVec(BitVec::wrapping(width, &self.number())),
+            Kind::String => Value::String(self.text().into()),
+            Kind::RegLan => self.regex(2),
+            Kind::Real => Value::real(self.ratio()),
+            Kind::RoundingMode => Value::rounding(self.pick(&RoundingMode::ALL)),
+            Kind::Float(format) => {
+                let (near, any) = (format.nearest(RoundingMode::NearestEven, &self.ratio()), self.0.random());
+                let size = self.pick(&[near, near, near, any, 0, 1, format.infinity(), format.nan()]);
+                Value::float(format, size ^ self.pick(&[0, format.sign()]))
+            }
+            Kind::Seq(element) => Value::seq(element, (0..self.0.random_range(0..5)).map(|_| self.of(element))),
+            Kind::Array(keys, values) => {
                 let entries: Vec<_> =
                     (0..self.0.random_range(0..4)).map(|_| (self.of(keys), self.of(values))).collect();
                 Value::Array(Arc::new(Array::new(self.of(values), entries)))
@@ -137,8 +176,15 @@ fn claims(language: &Language, op: &Op, sorts: &[Sort], values: &mut Values) -> 
     if trips_solver(op, &args) {
         return Vec::new();
     }
+    let applied = Expr::app(op.clone(), args.iter().cloned().map(Expr::Const));
     let written: String = args.iter().zip(sorts).map(|(arg, sort)| format!(" {}", arg.smt(language, sort))).collect();
-    let term = if args.is_empty() { op.to_string() } else { format!("({op}{written})") };
+    let term = match op {
+        Op::Call(_) => applied.smt(language, &|_| unreachable!()),
+        _ if args.is_empty() => op.to_string(),
+        _ => format!("({op}{written})"),
+    };
+    let is_in_domain = applied.domain().iter().all(|test| test.holds(&Default::default()).unwrap());
+    assert_eq!(is_in_domain, op.apply(&args).is_ok(), "{term}");
     let sort = op.result_sort(sorts, language).unwrap();
     match op.apply(&args) {
         Ok(regex) if sort == Sort::RegLan => {
@@ -149,6 +195,8 @@ fn claims(language: &Language, op: &Op, sorts: &[Sort], values: &mut Values) -> 
             [Value::String("".into()), values.letter(), values.of(&Sort::String)].map(claim).into()
         }
         Ok(value) => vec![(format!("(distinct {term} {})", value.smt(language, &sort)), "unsat")],
+        // cvc5 finds no models for the open cases of other theories.
+        Err(NoValue::Unspecified) if matches!(op, Op::Call(_)) => Vec::new(),
         Err(NoValue::Unspecified) => {
             let any = if sort == Sort::Int { "0" } else { "nil" };
             ["=", "distinct"].map(|test| (format!("({test} {term} {any})"), "sat")).into()
@@ -177,14 +225,17 @@ fn the_evaluator_agrees_with_cvc5_on_every_operator() {
     let language = &*semlens_language::read(DECLARATIONS).language;
     let mut values = Values(Pcg64::seed_from_u64(7));
     let (lists, mut faults) = (argument_lists(), Vec::new());
-    for op in operators(language) {
+    let instances = |op: Op| {
         let takes = |sorts: &&Vec<Sort>| op.result_sort(sorts, language).is_some() && solver_takes(&op, sorts);
-        let lists: Vec<&Vec<Sort>> = lists.iter().filter(takes).collect();
+        lists.iter().filter(takes).map(|sorts| (op.clone(), sorts.clone())).collect::<Vec<_>>()
+    };
+    for instances in operators(language).into_iter().map(instances).chain(sorted_operators()) {
         let mut all = Vec::new();
         for _ in 0..CASES_PER_OPERATOR {
-            let sorts = values.pick(&lists);
-            all.extend(claims(language, &op, sorts, &mut values));
+            let (op, sorts) = &instances[values.0.random_range(0..instances.len())];
+            all.extend(claims(language, op, sorts, &mut values));
         }
+        let op = &instances[0].0;
         assert!(!all.is_empty(), "{op} is not tested");
         let verdicts = verdicts(&all);
         let verdicts = verdicts.lines().chain(std::iter::repeat("nothing"));

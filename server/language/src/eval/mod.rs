@@ -1,23 +1,14 @@
-//! The meaning of operators, expressions and rules, as SMT-LIB 2.6 defines it.
+//! The meaning of expressions and rules. That of each operator is with its theory.
 
-mod bitvec;
-mod equality;
-mod integer;
-mod operator;
-mod regex;
+mod recursion;
 mod run;
-mod string;
 
+use crate::function::Mark;
+use crate::theory::{self, Form};
 use crate::{Expr, Node, Op, Relation, Value, Var};
 
-/// The most bits in a computed integer or bit-vector. A loop that squares a number would else fill the memory.
-const MAX_BITS: usize = 1 << 16;
-/// The most bytes in a computed string.
-const MAX_STRING_BYTES: usize = 1 << 18;
-/// The most constructors in a computed term, datatype value or regular expression.
-const MAX_NODE_SIZE: u32 = 1 << 17;
-/// Comparing and dropping such values recurses, so their depth must fit a thread's stack.
-const MAX_NODE_DEPTH: u32 = 1000;
+/// The calls that one application of a recursive function may make: about a hundredth of a second's worth.
+pub const CALL_FUEL: usize = 100_000;
 
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,11 +16,9 @@ pub enum NoValue {
     /// SMT-LIB leaves it open: integer division by zero, or a selector on a value of another constructor.
     /// Ill-sorted arguments and unbound variables also end here.
     Unspecified,
-    /// It has a value, but one that is too large to compute or to hold.
+    /// It has a value, but one that is too large to compute or to hold; or a recursive function ran out of fuel.
     TooLarge,
 }
-
-type Evaluated = Result<Value, NoValue>;
 
 /// The values of variables. `Var::Child` is a field of the subject.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,6 +56,7 @@ impl Expr {
             }
             (_, [only]) => op.apply(&[only.eval(env)?]),
             (_, [left, right]) => op.apply(&[left.eval(env)?, right.eval(env)?]),
+            (_, [first, second, third]) => op.apply(&[first.eval(env)?, second.eval(env)?, third.eval(env)?]),
             _ => op.apply(&args.iter().map(|arg| arg.eval(env)).collect::<Result<Vec<_>, _>>()?),
         }
     }
@@ -94,12 +84,43 @@ impl Relation {
     }
 }
 
-/// Whether `test` holds of each argument and the next.
-fn chain(args: &[Value], test: impl Fn(&Value, &Value) -> Result<bool, NoValue>) -> Evaluated {
-    for pair in args.windows(2) {
-        if !test(&pair[0], &pair[1])? {
-            return Ok(Value::Bool(false));
+impl Op {
+    /// This operator's value on well-sorted arguments.
+    pub fn apply(&self, args: &[Value]) -> Result<Value, NoValue> {
+        use Op::*;
+        match self {
+            Not | And | Or | Xor | Implies | Eq | Distinct | Ite => theory::core::apply(self, args),
+            Neg | Add | Sub | Mul | Div | Mod | Abs | Lt | Le | Gt | Ge => match args {
+                [Value::Int(_), ..] => theory::integer::apply(self, args),
+                _ => theory::real::apply(self, args),
+            },
+            BvNot | BvNeg | BvAnd | BvOr | BvXor | BvNand | BvNor | BvXnor | BvComp | BvAdd | BvSub | BvMul
+            | BvUdiv | BvUrem | BvSdiv | BvSrem | BvSmod | BvShl | BvLshr | BvAshr | BvUlt | BvUle | BvUgt | BvUge
+            | BvSlt | BvSle | BvSgt | BvSge | Concat | Extract(..) | ZeroExtend(_) | SignExtend(_) | RotateLeft(_)
+            | RotateRight(_) | Repeat(_) | BvToNat | IntToBv(_) => theory::bitvec::apply(self, args),
+            StrConcat | StrLen | StrLt | StrLe | StrAt | StrSubstr | StrPrefixOf | StrSuffixOf | StrContains
+            | StrIndexOf | StrReplace | StrReplaceAll | StrReplaceRe | StrReplaceReAll | StrIsDigit | StrToCode
+            | StrFromCode | StrToInt | StrFromInt | StrInRe => theory::string::apply(self, args),
+            StrToRe | ReNone | ReAll | ReAllChar | ReConcat | ReUnion | ReInter | ReDiff | ReStar | RePlus | ReOpt
+            | ReComp | ReRange | RePower(_) | ReLoop(..) => theory::regex::build(self, args),
+            Select | Store | ConstArray(_) => theory::array::apply(self, args),
+            Construct(_) | Is(_) | Field { .. } => theory::datatype::apply(self, args),
+            Call(function) => match function.mark() {
+                None => function.body.eval(&Env { inputs: args, ..Env::default() }),
+                Some(Mark::Primitive(primitive)) => match primitive.operator.form {
+                    Form::Primitive(apply) => apply(&function.result, args),
+                    Form::Variant(_) | Form::Indexed(_) => Err(NoValue::Unspecified),
+                },
+                Some(Mark::Member(..) | Mark::Sibling(_)) => recursion::call(function, args, &mut { CALL_FUEL }),
+            },
         }
     }
-    Ok(Value::Bool(true))
+
+    /// The same as `apply`, but a function may make only `fuel` calls in all, in place of [`CALL_FUEL`].
+    pub fn apply_within(&self, args: &[Value], mut fuel: usize) -> Result<Value, NoValue> {
+        match self {
+            Op::Call(function) if function.primitive().is_none() => recursion::call(function, args, &mut fuel),
+            _ => self.apply(args),
+        }
+    }
 }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter, Write};
 
 use semlens_syntax::is_simple_symbol;
 
+use crate::theory::float::literal::short_name;
 use crate::{BitVec, Op, Sort};
 
 const RESERVED: [&str; 13] = [
@@ -43,12 +44,18 @@ impl Display for Sort {
             Sort::RegLan => f.write_str("RegLan"),
             Sort::Array(key, value) => write!(f, "(Array {key} {value})"),
             Sort::Datatype(name) | Sort::Term(name) => Symbol(name).fmt(f),
-            Sort::Opaque(name, args) if args.is_empty() => Symbol(name).fmt(f),
-            Sort::Opaque(name, args) => {
-                write!(f, "({}", Symbol(name))?;
-                args.iter().try_for_each(|arg| write!(f, " {arg}"))?;
-                f.write_char(')')
-            }
+            Sort::Opaque(_, args) => match (self.format(), Symbol(self.name().unwrap_or_default())) {
+                (Some(format), _) => match short_name(format) {
+                    Some(name) => f.write_str(&name),
+                    None => write!(f, "(_ FloatingPoint {} {})", format.exponent, format.significand),
+                },
+                (None, name) if args.is_empty() => name.fmt(f),
+                (None, name) => {
+                    write!(f, "({name}")?;
+                    args.iter().try_for_each(|arg| write!(f, " {arg}"))?;
+                    f.write_char(')')
+                }
+            },
         }
     }
 }

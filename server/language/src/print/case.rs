@@ -4,12 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::layout::{Sexp, Shape};
 use super::smt::{Smt, conjunction};
-use super::{Layout, Names};
-use crate::{Clause, Expr, Language, Name, Relation, Rule, RuleId, Run, Sort, Step, Value, Var};
+use super::{Layout, Names, with_patterns};
+use crate::{Clause, Expr, Kind, Language, Name, Relation, Rule, RuleId, Run, Sort, Step, Value, Var};
 
 /// `(PATTERN CLAUSE...)`, in the forms that the reference SemGuS parser reads. It has no final line end.
+///
+/// [`Helpers`](crate::Helpers) gives the definitions of the functions that it calls.
 pub fn case(language: &Language, id: RuleId, rule: &Rule, layout: &Layout) -> String {
-    case_tree(language, id, rule).lay_out(layout)
+    case_tree(language, id, &with_patterns(language, id, rule)).lay_out(layout)
 }
 
 pub(super) fn case_tree(language: &Language, id: RuleId, rule: &Rule) -> Sexp {
@@ -31,11 +33,14 @@ pub(super) fn case_tree(language: &Language, id: RuleId, rule: &Rule) -> Sexp {
 /// A case needs a clause, and tools that run clauses want each to determine the outputs, even after `false`.
 fn no_result(relation: &Relation) -> Sexp {
     let equations = relation.output_params().filter_map(|output| {
-        let value = match output.sort {
-            Sort::Bool => Value::Bool(false),
-            Sort::Int => Value::int(0),
-            Sort::BitVec(width) => Value::bitvec(width, 0u8),
-            Sort::String => Value::String("".into()),
+        let value = match output.sort.kind() {
+            Kind::Bool => Value::Bool(false),
+            Kind::Int => Value::int(0),
+            Kind::BitVec(width) => Value::bitvec(width, 0u8),
+            Kind::String => Value::String("".into()),
+            Kind::Float(format) => Value::float(format, 0),
+            Kind::Real => Value::real(0.into()),
+            Kind::Seq(element) => Value::seq(element, []),
             _ => {
                 let input = relation.input_params().find(|input| input.sort == output.sort)?;
                 return Some(equation(&output.name, Sexp::symbol(&input.name)));
@@ -60,14 +65,7 @@ fn passed_on(relation: &Relation, clause: &Clause) -> FxHashMap<usize, Name> {
             }
         })
     };
-    clause.outputs.iter().for_each(&mut count);
-    for step in &clause.steps {
-        match step {
-            Step::Run(run) => run.inputs.iter().chain([&run.term]).for_each(&mut count),
-            Step::Guard(test) => count(test),
-            Step::Bind(_, value) => count(value),
-        }
-    }
+    clause.exprs().for_each(&mut count);
     let output = |&local: &usize| {
         let place = clause.outputs.iter().position(|value| *value == Expr::Var(Var::Local(local)))?;
         (uses[local] == 1).then(|| (local, relation.params[relation.outputs[place]].name.clone()))
@@ -87,7 +85,13 @@ impl Printer<'_> {
     /// Steps keep their order, so that a tool that runs the clause from left to right tests each guard before the
     /// premises and equations that need it.
     fn clause(&self, relation: &Relation, clause: &Clause) -> Sexp {
+        // The variables of a pattern have no step of their own.
         let mut bound = vec![false; clause.locals.len()];
+        for var in clause.exprs().flat_map(Expr::vars) {
+            if let Var::Local(local) = var {
+                bound[local] = true;
+            }
+        }
         let mut parts = Vec::new();
         for step in &clause.steps {
             parts.push(match step {
@@ -136,6 +140,6 @@ impl Printer<'_> {
     }
 
     fn expr(&self, expr: &Expr, sort: &Sort) -> Sexp {
-        Smt { language: Some(self.language) }.expr(expr, Some(sort), &|var| self.names.var(self.place, var))
+        Smt::for_file(self.language).expr(expr, Some(sort), &|var| self.names.var(self.place, var))
     }
 }

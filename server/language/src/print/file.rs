@@ -1,13 +1,13 @@
 //! A whole language as a SemGuS file.
 
-use super::Layout;
 use super::case::case_tree;
 use super::layout::{Sexp, Shape};
 use super::smt::Smt;
-use crate::{Expr, Language, Name, Param, RelationId, RuleId, Sort, Var};
+use super::{Layout, function};
+use crate::{Expr, Helpers, Language, Name, Param, RelationId, RuleId, Sort, Var};
 
 /// The declarations, relations, written rules and assumptions: text that reads back as the same language, but for
-/// the constants of its constraints.
+/// the constants of its constraints. The functions that its rules call and that it lacks are added.
 pub fn file(language: &Language) -> String {
     let mut commands = Vec::new();
     if !language.datatypes.is_empty() {
@@ -24,19 +24,15 @@ pub fn file(language: &Language) -> String {
         });
         commands.push(declaration("declare-term-types", names, rows));
     }
-    for function in &language.functions {
-        let head = [Sexp::atom("define-fun"), Sexp::symbol(&function.name), row(function.params.iter().map(binder))];
-        let body = over(language, &function.body, &function.result, &function.params.iter().collect::<Vec<_>>());
-        commands
-            .push(Sexp::list(Shape::Hang(4), head.into_iter().chain([Sexp::atom(&function.result), body]).collect()));
-    }
+    let mut helpers = Helpers::new(language);
+    let bodies: Vec<Sexp> = language.relation_ids().map(|id| body(language, id, &mut helpers)).collect();
+    commands.extend(function::commands(language, &[&language.functions, helpers.added()].concat(), false));
     if !language.relations.is_empty() {
         let signatures = language
             .relations
             .iter()
             .map(|relation| headed(&relation.name, [row(relation.params.iter().map(binder)), Sexp::atom(Sort::Bool)]));
-        let bodies = language.relation_ids().map(|id| body(language, id));
-        commands.push(Sexp::call(Sexp::atom("define-funs-rec"), [column(signatures), column(bodies)]));
+        commands.push(Sexp::call(Sexp::atom("define-funs-rec"), [column(signatures), column(bodies.into_iter())]));
     }
     for relation in &language.relations {
         for condition in &relation.assumptions {
@@ -47,10 +43,10 @@ pub fn file(language: &Language) -> String {
     commands.iter().map(|command| command.lay_out(&Layout::default()) + "\n").collect()
 }
 
-fn body(language: &Language, id: RelationId) -> Sexp {
+fn body(language: &Language, id: RelationId, helpers: &mut Helpers) -> Sexp {
     let relation = language.relation(id);
     let cases = relation.rules.iter().enumerate().filter_map(|(production, rule)| {
-        Some(case_tree(language, RuleId { relation: id, production }, rule.as_ref()?))
+        Some(case_tree(language, RuleId { relation: id, production }, &helpers.adopt(rule.as_ref()?)))
     });
     let subject = Sexp::symbol(&relation.params[relation.subject].name);
     let names = |places: &[usize]| row(places.iter().map(|&place| Sexp::symbol(&relation.params[place].name)));
@@ -66,10 +62,10 @@ fn declaration<'a>(command: &str, names: impl Iterator<Item = &'a Name>, rows: i
 /// An expression whose only variables are inputs.
 fn over(language: &Language, expr: &Expr, sort: &Sort, inputs: &[&Param]) -> Sexp {
     let name = |var| if let Var::Input(place) = var { inputs[place].name.clone() } else { Name::from("") };
-    Smt { language: Some(language) }.expr(expr, Some(sort), &name)
+    Smt::for_file(language).expr(expr, Some(sort), &name)
 }
 
-fn binder(param: &Param) -> Sexp {
+pub(super) fn binder(param: &Param) -> Sexp {
     headed(&param.name, [Sexp::atom(&param.sort)])
 }
 
@@ -77,10 +73,10 @@ fn headed(name: &str, rest: impl IntoIterator<Item = Sexp>) -> Sexp {
     row(std::iter::once(Sexp::symbol(name)).chain(rest))
 }
 
-fn row(items: impl IntoIterator<Item = Sexp>) -> Sexp {
+pub(super) fn row(items: impl IntoIterator<Item = Sexp>) -> Sexp {
     Sexp::list(Shape::Fill, items.into_iter().collect())
 }
 
-fn column(items: impl Iterator<Item = Sexp>) -> Sexp {
+pub(super) fn column(items: impl Iterator<Item = Sexp>) -> Sexp {
     Sexp::list(Shape::Hang(1), items.collect())
 }

@@ -1,26 +1,8 @@
 //! Values and expressions as a programmer would write them: `a + b`, `m[i := 0]`, `c ? a : b`.
 
 use super::Symbol;
-use crate::{Expr, IBig, Name, Op, UBig, Value, Var};
-
-/// How tightly text holds together, loosest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Choice,
-    Implies,
-    Or,
-    And,
-    Compare,
-    Concat,
-    BitOr,
-    BitXor,
-    BitAnd,
-    Shift,
-    Sum,
-    Product,
-    Prefix,
-    Atom,
-}
+use crate::theory::{self, Level, Notation, float, real};
+use crate::{Expr, Kind, Name, Op, RoundingMode, UBig, Value, Var, View};
 
 struct Text(String, Level);
 
@@ -46,26 +28,38 @@ impl Expr {
 impl Value {
     /// This value for people: `-3`, `0xff`, `[1: 5, else 0]`. Terms stay s-expressions.
     pub fn infix(&self) -> String {
-        match self {
-            Value::Int(number) => number.to_string(),
-            Value::BitVec(vector) if *vector.bits() < UBig::from(64u8) => vector.bits().to_string(),
-            Value::BitVec(vector) => format!("{:#x}", vector.bits()),
-            Value::Array(array) => {
+        match self.view() {
+            View::Int(number) => number.to_string(),
+            View::BitVec(vector) if *vector.bits() < UBig::from(64u8) => vector.bits().to_string(),
+            View::BitVec(vector) => format!("{:#x}", vector.bits()),
+            View::Array(array) => {
                 let entries =
                     array.entries().iter().map(|(key, value)| format!("{}: {}, ", key.infix(), value.infix()));
                 let rest = if array.entries().is_empty() { "all" } else { "else" };
                 format!("[{}{rest} {}]", entries.collect::<String>(), array.default_value().infix())
             }
-            _ => self.to_string(),
+            View::Float(format, bits) => float::literal::infix(format, bits),
+            View::Real(number) => real::infix(number),
+            View::Seq(_, items) => format!("[{}]", items.iter().map(Value::infix).collect::<Vec<_>>().join(", ")),
+            View::Bool(_) | View::String(_) | View::Node(_) | View::Rounding(_) => self.to_string(),
         }
     }
+}
+
+fn constant(value: &Value) -> Text {
+    let text = value.infix();
+    let level = match value.view() {
+        View::Real(_) if text.contains('/') => Level::Product,
+        _ if text.starts_with('-') => Level::Prefix,
+        _ => Level::Atom,
+    };
+    Text(text, level)
 }
 
 fn text(expr: &Expr, name: &dyn Fn(Var) -> Name) -> Text {
     let (op, args) = match expr {
         Expr::Var(var) => return Text(Symbol(&name(*var)).to_string(), Level::Atom),
-        Expr::Const(Value::Int(number)) if *number < IBig::ZERO => return Text(number.to_string(), Level::Prefix),
-        Expr::Const(value) => return Text(value.infix(), Level::Atom),
+        Expr::Const(value) => return constant(value),
         Expr::App(op, args) => (op, &**args),
     };
     if let Some(plainer) = plainer(op, args) {
@@ -74,28 +68,32 @@ fn text(expr: &Expr, name: &dyn Fn(Var) -> Name) -> Text {
     let at = |arg: &Expr, level: Level| text(arg, name).at_least(level);
     let free = |arg: &Expr| text(arg, name).0;
     match (op, args) {
-        (Op::Not, [arg]) => Text(format!("!{}", at(arg, Level::Prefix)), Level::Prefix),
-        (Op::BvNot, [arg]) => Text(format!("~{}", at(arg, Level::Prefix)), Level::Prefix),
-        (Op::Neg | Op::Sub | Op::BvNeg, [arg]) => Text(format!("-{}", at(arg, Level::Atom)), Level::Prefix),
+        (Op::Sub, [arg]) => Text(format!("-{}", at(arg, Level::Atom)), Level::Prefix),
         (Op::Ite, [test, then, otherwise]) => {
             let (test, then) = (at(test, Level::Implies), at(then, Level::Implies));
             Text(format!("{test} ? {then} : {}", free(otherwise)), Level::Choice)
         }
-        (Op::Select, [array, key]) => Text(format!("{}[{}]", at(array, Level::Atom), free(key)), Level::Atom),
         (Op::Store, [array, key, value]) => {
             Text(format!("{}[{} := {}]", at(array, Level::Atom), free(key), free(value)), Level::Atom)
         }
         (Op::ConstArray(_), [value]) => Text(format!("[all {}]", free(value)), Level::Atom),
+        (Op::Extract(high, low), [arg]) if high == low => Text(format!("{}[{low}]", at(arg, Level::Atom)), Level::Atom),
         (Op::Extract(high, low), [arg]) => Text(format!("{}[{high}:{low}]", at(arg, Level::Atom)), Level::Atom),
         (Op::Is(constructor), [arg]) => {
             Text(format!("{} is {}", at(arg, Level::Atom), Symbol(constructor)), Level::Compare)
         }
         // `a != b != c` would say nothing of `a` and `c`.
         (Op::Distinct, [_, _, _, ..]) => call(op, args, name),
-        _ => match (operator(op), args) {
-            (Some(_), [only]) => text(only, name),
-            (Some((sign, level)), [_, _, ..]) => chain(sign, level, args, name),
-            _ => call(op, args, name),
+        _ => match (notation(op, args), operands(op, args)) {
+            (Some(Notation::Prefix("-")), [arg]) => Text(format!("-{}", at(arg, Level::Atom)), Level::Prefix),
+            (Some(Notation::Prefix(sign)), [arg]) => Text(format!("{sign}{}", at(arg, Level::Prefix)), Level::Prefix),
+            (Some(Notation::Between(..)), [only]) => text(only, name),
+            (Some(Notation::Between(sign, level)), all @ [_, _, ..]) => chain(op, sign, level, all, name),
+            (Some(Notation::Index), [whole, key]) => {
+                Text(format!("{}[{}]", at(whole, Level::Atom), free(key)), Level::Atom)
+            }
+            (Some(Notation::Brackets), [item]) => Text(format!("[{}]", free(item)), Level::Atom),
+            (_, operands) => call(op, operands, name),
         },
     }
 }
@@ -133,11 +131,13 @@ fn comparison(op: &Op) -> Option<(Op, Op)> {
     })
 }
 
-fn chain(sign: &str, level: Level, args: &[Expr], name: &dyn Fn(Var) -> Name) -> Text {
-    let associative = matches!(sign, "+" | "*" | "&&" | "||" | "&" | "|" | "^" | "++");
+fn chain(op: &Op, sign: &str, level: Level, args: &[Expr], name: &dyn Fn(Var) -> Name) -> Text {
+    // Sums and products of floats, which are calls, depend on their grouping.
+    let associative =
+        matches!(sign, "&&" | "||" | "&" | "|" | "^" | "++") || matches!(sign, "+" | "*") && !matches!(op, Op::Call(_));
     let operands = args.iter().enumerate().map(|(place, arg)| {
         let operand = text(arg, name);
-        let same = matches!(arg, Expr::App(op, _) if operator(op).is_some_and(|(found, _)| found == sign));
+        let same = operator(arg).is_some_and(|(found, _)| found == sign);
         let groups =
             place == 0 && !matches!(level, Level::Compare | Level::Implies) || associative && is_chain_of(sign, arg);
         // Languages disagree on how bit operators bind, so a mix of them is spelled out.
@@ -150,51 +150,58 @@ fn chain(sign: &str, level: Level, args: &[Expr], name: &dyn Fn(Var) -> Name) ->
 
 /// Whether an expression shows no other operator of its level: `a * (b div c * d)` needs its parentheses.
 fn is_chain_of(sign: &str, expr: &Expr) -> bool {
-    let Expr::App(op, args) = expr else { return true };
-    let level_of = |expr: &Expr| if let Expr::App(op, _) = expr { operator(op).map(|(_, level)| level) } else { None };
-    operator(op).is_some_and(|(found, _)| found == sign)
+    let Expr::App(_, args) = expr else { return constant_level(expr) >= Level::Prefix };
+    let level_of = |expr: &Expr| operator(expr).map(|(_, level)| level);
+    operator(expr).is_some_and(|(found, _)| found == sign)
         && args.first().is_none_or(|first| level_of(first) != level_of(expr) || is_chain_of(sign, first))
 }
 
-fn call(op: &Op, args: &[Expr], name: &dyn Fn(Var) -> Name) -> Text {
-    // The indices of `(_ rotate_left 3)` go last among the arguments.
-    let indices = op.indices().into_iter().map(|index| index.to_string());
-    let args: Vec<String> = args.iter().map(|arg| text(arg, name).0).chain(indices).collect();
-    let head = Symbol(op.name());
-    Text(if args.is_empty() { head.to_string() } else { format!("{head}({})", args.join(", ")) }, Level::Atom)
+fn constant_level(expr: &Expr) -> Level {
+    if let Expr::Const(value) = expr { constant(value).1 } else { Level::Atom }
 }
 
-fn operator(op: &Op) -> Option<(&'static str, Level)> {
-    Some(match op {
-        Op::Implies => ("=>", Level::Implies),
-        Op::Or => ("||", Level::Or),
-        Op::And => ("&&", Level::And),
-        Op::Eq => ("==", Level::Compare),
-        Op::Distinct => ("!=", Level::Compare),
-        Op::Lt | Op::BvUlt | Op::StrLt => ("<", Level::Compare),
-        Op::Le | Op::BvUle | Op::StrLe => ("<=", Level::Compare),
-        Op::Gt | Op::BvUgt => (">", Level::Compare),
-        Op::Ge | Op::BvUge => (">=", Level::Compare),
-        Op::BvSlt => ("<s", Level::Compare),
-        Op::BvSle => ("<=s", Level::Compare),
-        Op::BvSgt => (">s", Level::Compare),
-        Op::BvSge => (">=s", Level::Compare),
-        Op::Concat | Op::StrConcat => ("++", Level::Concat),
-        Op::BvOr => ("|", Level::BitOr),
-        Op::Xor | Op::BvXor => ("^", Level::BitXor),
-        Op::BvAnd => ("&", Level::BitAnd),
-        Op::BvShl => ("<<", Level::Shift),
-        Op::BvLshr => (">>", Level::Shift),
-        Op::BvAshr => (">>s", Level::Shift),
-        Op::Add | Op::BvAdd => ("+", Level::Sum),
-        Op::Sub | Op::BvSub => ("-", Level::Sum),
-        Op::Mul | Op::BvMul => ("*", Level::Product),
-        Op::Div => ("div", Level::Product),
-        Op::Mod => ("mod", Level::Product),
-        Op::BvUdiv => ("/", Level::Product),
-        Op::BvUrem => ("%", Level::Product),
-        Op::BvSdiv => ("/s", Level::Product),
-        Op::BvSrem => ("%s", Level::Product),
-        _ => return None,
-    })
+fn call(op: &Op, args: &[Expr], name: &dyn Fn(Var) -> Name) -> Text {
+    let mut indices = op.indices();
+    let head = match (op, theory::operator_of(op).map(|operator| operator.notation)) {
+        // A conversion is named for what it gives: `float32(a)`, `float32_unsigned(a)`, `float32_of_bits(a)`.
+        (Op::Call(function), _)
+            if let (Kind::Float(format), Some(rest)) = (function.result.kind(), op.name().strip_prefix("to_fp"))
+                && let Some(sort) = float::literal::short_name(format).filter(|_| !indices.is_empty()) =>
+        {
+            indices.clear();
+            sort.to_lowercase() + if function.params.len() == 1 { "_of_bits" } else { rest }
+        }
+        (_, Some(Notation::Call(called))) => called.into(),
+        _ => Symbol(op.name()).to_string(),
+    };
+    // The indices of `(_ rotate_left 3)` go last among the arguments.
+    let args: Vec<String> =
+        args.iter().map(|arg| text(arg, name).0).chain(indices.iter().map(u32::to_string)).collect();
+    Text(if args.is_empty() { head } else { format!("{head}({})", args.join(", ")) }, Level::Atom)
+}
+
+/// The arguments that are shown: rounding to the nearest even number goes without saying.
+fn operands<'a>(op: &Op, args: &'a [Expr]) -> &'a [Expr] {
+    match args {
+        [Expr::Const(mode), rest @ ..] if rounds(op) && mode.as_rounding() == Some(RoundingMode::NearestEven) => rest,
+        _ => args,
+    }
+}
+
+fn rounds(op: &Op) -> bool {
+    let Op::Call(function) = op else { return false };
+    function.primitive().is_some()
+        && matches!(&function.params[..], [mode, _, ..] if mode.sort.kind() == Kind::RoundingMode)
+}
+
+/// An operator that rounds in some other way has none, so that it is shown as a call with its mode.
+fn notation(op: &Op, args: &[Expr]) -> Option<Notation> {
+    let operator = theory::operator_of(op).filter(|_| !rounds(op) || operands(op, args).len() < args.len())?;
+    Some(operator.notation)
+}
+
+/// The sign that stands between an expression's operands.
+fn operator(expr: &Expr) -> Option<(&'static str, Level)> {
+    let Expr::App(op, args) = expr else { return None };
+    if let Notation::Between(sign, level) = notation(op, args)? { Some((sign, level)) } else { None }
 }

@@ -3,9 +3,11 @@
 mod atom;
 mod case;
 mod file;
+mod function;
 mod infix;
 mod layout;
 mod names;
+mod patterns;
 mod smt;
 #[cfg(test)]
 mod tests;
@@ -13,5 +15,7 @@ mod tests;
 pub use atom::Symbol;
 pub use case::case;
 pub use file::file;
+pub use function::definitions;
 pub use layout::Layout;
 pub use names::Names;
+pub use patterns::with_patterns;

@@ -20,6 +20,7 @@ pub struct Names {
     children: Vec<Name>,
     /// By clause, then by local.
     locals: Vec<Vec<Name>>,
+    taken: Taken,
 }
 
 /// What makes runs in different clauses the same run: the child (or past them the subject, then any built term), the
@@ -30,6 +31,7 @@ impl Names {
     pub fn new(language: &Language, id: RuleId, rule: &Rule) -> Names {
         let relation = language.relation(id.relation);
         let mut taken = Taken(declared(language, relation));
+        taken.0.extend(rule.functions().iter().map(|function| function.name.clone()));
         let written = rule.clauses.iter().flat_map(|clause| &clause.locals).map(|local| &local.name);
         let written: FxHashSet<Name> =
             written.filter(|name| !name.is_empty() && taken.is_free(name)).cloned().collect();
@@ -43,7 +45,13 @@ impl Names {
             inputs: relation.input_params().map(|param| param.name.clone()).collect(),
             children,
             locals: locals.collect(),
+            taken,
         }
+    }
+
+    /// The names that a further variable may not have.
+    pub(super) fn taken(&self) -> &FxHashSet<Name> {
+        &self.taken.0
     }
 
     /// The variables of the rule's pattern.
@@ -64,8 +72,9 @@ impl Names {
 }
 
 impl Relation {
-    /// The place of the input that an output is the new value of, going by sorts and names: `x` for `x_out` or `rx`,
-    /// and `x0` for `x1`.
+    /// The place of the input that an output is named as the new value of: `x` for `x_out` or `rx`, and `x0` for `x1`.
+    ///
+    /// It serves to choose names and words. What is state shows only in how the terms behave.
     pub fn input_updated_by(&self, output: usize) -> Option<usize> {
         let output = &self.params[self.outputs[output]];
         let decorates = |rest: &str| {
@@ -92,7 +101,7 @@ fn unnumbered(name: &str) -> &str {
         .unwrap_or(name)
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Taken(FxHashSet<Name>);
 
 impl Taken {
@@ -112,19 +121,7 @@ impl Taken {
 /// Operators are not listed: a chosen name is one letter or has a number, which is true of none of them.
 fn declared(language: &Language, relation: &Relation) -> FxHashSet<Name> {
     let mut names: FxHashSet<Name> = relation.params.iter().map(|param| param.name.clone()).collect();
-    names.extend(language.relations.iter().map(|relation| relation.name.clone()));
-    names.extend(language.functions.iter().map(|function| function.name.clone()));
-    for term_type in &language.term_types {
-        names.insert(term_type.name.clone());
-        names.extend(term_type.productions.iter().map(|production| production.name.clone()));
-    }
-    for datatype in &language.datatypes {
-        names.insert(datatype.name.clone());
-        for constructor in &datatype.constructors {
-            names.insert(constructor.name.clone());
-            names.extend(constructor.fields.iter().map(|field| field.name.clone()));
-        }
-    }
+    names.extend(language.declared_names());
     names
 }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::atom::string_literal;
 use super::layout::Sexp;
-use crate::{Array, Expr, IBig, Language, Name, Node, Op, Sort, Value, Var};
+use crate::theory::datatype::child_selector;
+use crate::theory::{float, overflow, real};
+use crate::{Array, Expr, IBig, Language, Name, Node, Op, Sort, Value, Var, View};
 
 /// An array does not know its sort, so that is guessed from what it holds. [`Value::smt`] is exact.
 impl Display for Value {
@@ -23,24 +25,37 @@ impl Display for Node {
 impl Value {
     /// This value of a known sort, on one line.
     pub fn smt(&self, language: &Language, sort: &Sort) -> String {
-        Smt { language: Some(language) }.value(self, Some(sort)).to_string()
+        Smt { language: Some(language), is_file: false }.value(self, Some(sort)).to_string()
     }
 }
 
 impl Expr {
-    /// This expression on one line, with two-argument forms of all operators but `and` and `or`.
+    /// This expression on one line, with two-argument forms of all operators but `and` and `or`, and with tests for
+    /// overflow spelled out for the solvers that lack them.
     pub fn smt(&self, language: &Language, name: &dyn Fn(Var) -> Name) -> String {
-        Smt { language: Some(language) }.expr(self, None, name).to_string()
+        Smt { language: Some(language), is_file: false }.expr(&without_overflow_tests(self), None, name).to_string()
     }
+}
+
+fn without_overflow_tests(expr: &Expr) -> Expr {
+    let Expr::App(op, args) = expr else { return expr.clone() };
+    let args: Vec<Expr> = args.iter().map(without_overflow_tests).collect();
+    overflow::spelled_out(op, &args).unwrap_or_else(|| Expr::app(op.clone(), args))
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Smt<'a> {
     /// Tells the sorts of arrays where their context does not.
     pub language: Option<&'a Language>,
+    /// Whether the text is for a SemGuS file, where terms have no selectors.
+    is_file: bool,
 }
 
 impl<'a> Smt<'a> {
+    pub fn for_file(language: &'a Language) -> Smt<'a> {
+        Smt { language: Some(language), is_file: true }
+    }
+
     /// `sort` is the expression's, where it is known.
     pub fn expr(self, expr: &Expr, sort: Option<&Sort>, name: &dyn Fn(Var) -> Name) -> Sexp {
         let (op, args) = match expr {
@@ -49,7 +64,20 @@ impl<'a> Smt<'a> {
             Expr::App(op, args) => (op, args),
         };
         let args = args.iter().enumerate().map(|(place, arg)| self.expr(arg, self.operand_sort(op, place, sort), name));
-        apply(op, args.collect())
+        match self.child_case(op) {
+            Some(case) => Sexp::call(Sexp::atom("match"), args.chain([case])),
+            None => apply(op, args.collect()),
+        }
+    }
+
+    /// The cases of a `match` that gives one child of a term.
+    fn child_case(self, op: &Op) -> Option<Sexp> {
+        let (Op::Field { selector, constructor, index }, true) = (op, self.is_file) else { return None };
+        let mut productions = self.language?.term_types.iter().flat_map(|term_type| &term_type.productions);
+        let production =
+            productions.find(|it| it.name == *constructor && *selector == child_selector(constructor, *index))?;
+        let children: String = (1..=production.children.len()).map(|number| format!(" child{number}")).collect();
+        Some(Sexp::atom(format_args!("((({}{children}) child{}))", Sexp::symbol(constructor), index + 1)))
     }
 
     fn operand_sort<'s>(self, op: &'s Op, place: usize, result: Option<&'s Sort>) -> Option<&'s Sort>
@@ -77,14 +105,22 @@ impl<'a> Smt<'a> {
     }
 
     pub fn value(self, value: &Value, sort: Option<&Sort>) -> Sexp {
-        match value {
-            Value::Bool(truth) => Sexp::atom(truth),
-            Value::Int(number) if *number < IBig::ZERO => Sexp::atom(format_args!("(- {})", -number)),
-            Value::Int(number) => Sexp::atom(number),
-            Value::BitVec(bits) => Sexp::atom(bits),
-            Value::String(text) => Sexp::Atom(string_literal(text)),
-            Value::Array(array) => self.array(array, sort),
-            Value::Node(node) => self.node(node),
+        match value.view() {
+            View::Bool(truth) => Sexp::atom(truth),
+            View::Int(number) if *number < IBig::ZERO => Sexp::atom(format_args!("(- {})", -number)),
+            View::Int(number) => Sexp::atom(number),
+            View::BitVec(bits) => Sexp::atom(bits),
+            View::String(text) => Sexp::Atom(string_literal(text)),
+            View::Array(array) => self.array(array, sort),
+            View::Node(node) => self.node(node),
+            View::Float(format, bits) => Sexp::Atom(float::literal::smt(format, bits)),
+            View::Rounding(mode) => Sexp::atom(mode.name()),
+            View::Real(number) => Sexp::Atom(real::smt(number)),
+            View::Seq(element, []) => Sexp::atom(format_args!("(as seq.empty (Seq {element}))")),
+            View::Seq(element, items) => {
+                let unit = |item| Sexp::call(Sexp::atom("seq.unit"), [self.value(item, Some(element))]);
+                if let [only] = items { unit(only) } else { Sexp::call(Sexp::atom("seq.++"), items.iter().map(unit)) }
+            }
         }
     }
 
@@ -132,20 +168,11 @@ impl<'a> Smt<'a> {
 
     fn guess(self, value: &Value) -> Sort {
         match value {
-            Value::Bool(_) => Sort::Bool,
-            Value::Int(_) => Sort::Int,
-            Value::BitVec(bits) => Sort::BitVec(bits.width()),
-            Value::String(_) => Sort::String,
             Value::Array(array) => {
                 let (key, element) = self.guess_array(array);
                 Sort::Array(key, element)
             }
-            Value::Node(node) => self
-                .language
-                .iter()
-                .flat_map(|language| &language.datatypes)
-                .find(|datatype| datatype.constructors.iter().any(|found| found.name == *node.constructor()))
-                .map_or(Sort::RegLan, |datatype| Sort::Datatype(datatype.name.clone())),
+            _ => self.language.unwrap_or(&Language::default()).sort_of_value(value),
         }
     }
 }
@@ -188,4 +215,5 @@ fn is_left_associative(op: &Op) -> bool {
     use Op::*;
     matches!(op, Xor | Add | Sub | Mul | Div | BvAnd | BvOr | BvXor | BvAdd | BvSub | BvMul | Concat)
         || matches!(op, StrConcat | ReConcat | ReUnion | ReInter | ReDiff)
+        || matches!(op, Call(_)) && op.theory_name() == Some("/")
 }

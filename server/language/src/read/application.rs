@@ -5,9 +5,9 @@ use std::rc::Rc;
 use semlens_syntax::Sexp;
 
 use super::reader::{Callable, Meaning, Place, Reader, brief, count, opening};
-use super::term::{Typed, Want, fits};
+use super::term::{Typed, Want, fits, is_real};
 use super::{CallSite, Premise, ProblemCode};
-use crate::{Expr, Op, RelationId, Sort, Var};
+use crate::{Expr, Kind, Op, RelationId, Sort, Value, Var, theory};
 
 impl<'a> Reader<'a> {
     /// Reads `(HEAD ARGUMENT ...)`, or the bare `HEAD`.
@@ -26,7 +26,7 @@ impl<'a> Reader<'a> {
         if !candidates.is_empty() {
             self.expand(head.span(), candidates.len() - 1);
             return self.call(form, head, &candidates);
-        } else if Op::named(name).is_some() {
+        } else if theory::operators_named(name, 0).next().is_some() {
             return self.theory_application(form, head, want);
         }
         let meaning = meanings[0].clone();
@@ -66,8 +66,9 @@ impl<'a> Reader<'a> {
             let mut pairs = args.iter().zip(&candidate.params);
             pairs.all(|(arg, param)| arg.sort.as_ref().zip(param.as_ref()).is_none_or(|(arg, param)| fits(arg, param)))
         };
-        match (candidates.iter().find(suits), head.symbol().and_then(Op::named)) {
-            (None, Some(op)) => self.operator(form, op, args),
+        match (candidates.iter().find(suits), head.symbol().filter(|name| theory::operators_named(name, 0).count() > 0))
+        {
+            (None, Some(name)) => self.operator(form, name, &[], args),
             (chosen, _) => self.apply(form, head, chosen.unwrap_or(first), args),
         }
     }
@@ -77,6 +78,10 @@ impl<'a> Reader<'a> {
         for ((form, arg), param) in form.children().skip(1).zip(&args).zip(&callable.params) {
             self.fits(form, arg, param.as_ref());
         }
+        let widen = |(arg, param): (Typed, &Option<Sort>)| {
+            if param.as_ref().is_some_and(is_real) { arg.widened() } else { arg }
+        };
+        let args: Vec<Typed> = args.into_iter().zip(&callable.params).map(widen).collect();
         let sort = callable.result.clone();
         match &callable.meaning {
             Meaning::Op { op, size, depth } if self.expand(head.span(), *size) => {
@@ -114,11 +119,16 @@ impl<'a> Reader<'a> {
         let want = Want { sort: sort.as_ref(), is_asserted: false };
         let typed = match (name.symbol(), &sort) {
             (None, _) => return self.malformed(name, "a name"),
+            (Some("seq.empty"), Some(sort)) if form.span() == ascribed.span() => match sort.kind() {
+                Kind::Seq(element) => self.constant(Value::seq(element, []), sort.clone()),
+                _ => self.malformed(ascribed, "`(as seq.empty (Seq SORT))`"),
+            },
+            (Some("seq.empty"), None) => self.broken(None),
             _ if form.span() == ascribed.span() => self.term(name, want),
             (Some("const"), Some(array @ Sort::Array(_, values))) => {
-                let args =
-                    form.children().skip(1).map(|arg| self.term(arg, Want { sort: Some(values), ..want })).collect();
-                self.operator(form, Op::ConstArray(array.clone()), args)
+                let [_, value] = form.items()[..] else { return self.malformed(form, "one value for all keys") };
+                let value = self.check(value, Some(values));
+                Typed::app(Op::ConstArray(array.clone()), vec![value], sort.clone())
             }
             (Some("const"), Some(_)) => self.malformed(ascribed, "`(as const (Array KEY VALUE))`"),
             (Some("const"), None) => self.broken(None),
@@ -145,10 +155,7 @@ impl<'a> Reader<'a> {
             return None;
         };
         let found = match sort {
-            Some(Sort::Term(sort) | Sort::Datatype(sort) | Sort::Opaque(sort, _)) => {
-                self.constructors.get(&(&**sort, text))
-            }
-            Some(_) => None,
+            Some(sort) => sort.name().and_then(|sort| self.constructors.get(&(sort, text))),
             None => self.callables.get(text).filter(|meanings| meanings.len() == 1).map(|meanings| &meanings[0]),
         };
         let found = found.cloned();

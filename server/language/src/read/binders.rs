@@ -9,7 +9,7 @@ use super::reader::{Callable, Meaning, Place, Reader, brief, count, opening};
 use super::sorts::is_opaque;
 use super::term::{Typed, Want};
 use super::{Local, ProblemCode};
-use crate::{Op, Sort, Var};
+use crate::{Expr, Name, Op, Sort, Var};
 
 pub(super) enum Pattern {
     Constructor(Rc<Callable>),
@@ -198,12 +198,19 @@ impl<'a> Reader<'a> {
         } else if arms.len() > MAX_EXPANDED_DEPTH {
             return self.too_deep(form);
         }
-        let constructors = match &subject.sort {
-            Some(Sort::Datatype(name)) => self.language.datatype_named(name).map(|datatype| &datatype.constructors),
+        let constructors: Option<Vec<&Name>> = match &subject.sort {
+            Some(Sort::Datatype(name)) => {
+                self.language.datatype_named(name).map(|it| it.constructors.iter().map(|it| &it.name).collect())
+            }
+            Some(Sort::Term(name)) => (self.language.term_type_named(name))
+                .map(|place| self.language.term_types[place].productions.iter().map(|it| &it.name).collect()),
             _ => None,
         };
         let is_tested = |name| arms.iter().any(|(test, _)| matches!(test, Some(Op::Is(tested)) if tested == name));
-        let is_complete = constructors.is_some_and(|all| all.iter().all(|constructor| is_tested(&constructor.name)));
+        // A lone case that gives one of its fields is a selector, which has no value on other constructors.
+        let is_selector = matches!(&arms[..], [(Some(Op::Is(tested)), Typed { expr: Expr::App(Op::Field { constructor, .. }, args), .. })]
+            if tested == constructor && args[0] == subject.expr && sort != Some(Sort::Bool));
+        let is_complete = is_selector || constructors.is_some_and(|all| all.into_iter().all(is_tested));
         if let Some(place) = arms.iter().position(|(test, _)| test.is_none()) {
             arms.truncate(place + 1);
         } else if !is_complete || arms.is_empty() {

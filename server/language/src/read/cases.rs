@@ -32,7 +32,7 @@ pub(super) struct DraftBody<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn read_body(&mut self, definition: &Definition<'a>) {
-        let Some(body) = definition.body else { return };
+        let Some(body) = definition.body.filter(|_| !definition.is_function) else { return };
         let Some(id) = definition.relation else {
             self.function_body(&definition.signature, body, Place::Constraint);
             return;

@@ -87,17 +87,21 @@ fn read_commands(tree: &Tree) -> (Reader<'_>, Info) {
     tree.roots().for_each(|command| reader.check_command(command));
     let sorts = reader.declare_sorts();
     sorts.iter().for_each(|sort| reader.declare_constructors(sort));
-    let mut definitions = Vec::new();
+    let (mut definitions, mut recursive) = (Vec::new(), Vec::new());
     for command in tree.roots() {
         match command.head() {
-            Some("define-funs-rec" | "define-fun-rec") => definitions.extend(reader.declare_recursive(command)),
+            Some("define-funs-rec" | "define-fun-rec") => {
+                let start = definitions.len();
+                definitions.extend(reader.declare_recursive(command));
+                recursive.push((command, start..definitions.len()));
+            }
             Some("declare-const" | "declare-var" | "declare-intrinsic-const") => reader.declare_constant(command),
             Some("declare-fun" | "declare-intrinsic-fun") => reader.declare_function(command),
             _ => {}
         }
     }
     let grammars: Vec<_> = commands(&["synth-fun"]).filter_map(|command| reader.declare_synth_fun(command)).collect();
-    commands(&["define-fun", "define-const"]).for_each(|command| reader.define_function(command));
+    reader.define_functions(&recursive, &definitions);
     grammars.iter().for_each(|(signature, grammar)| reader.check_grammar(signature, grammar));
     commands(&["constraint", "assert", "assume"]).for_each(|command| reader.check_constraint(command));
     reader.infer_modes(&definitions);

@@ -7,6 +7,7 @@ use semlens_syntax::Sexp;
 use super::reader::{Callable, Meaning, Reader, brief, count, opening};
 use super::sorts::{SortMeaning, is_opaque};
 use super::{ProblemCode, ProductionSource, SymbolId, SymbolKind, TermTypeSource};
+use crate::theory::datatype::child_selector;
 use crate::{Constructor, Datatype, Name, Op, Param, Production, Sort, TermType};
 
 /// A sort whose name is declared, and whose constructors are yet to be.
@@ -172,7 +173,10 @@ impl<'a> Reader<'a> {
 
         let params: Vec<Option<Sort>> = fields.iter().map(|(_, _, sort)| sort.clone()).collect();
         let selectors: Option<Vec<Name>> = fields.iter().map(|(name, ..)| Some((*name)?.symbol()?.into())).collect();
-        let selectors = selectors.unwrap_or_default();
+        let selectors = match owner.kind {
+            Family::Term(_) => (0..fields.len()).map(|index| child_selector(text, index)).collect(),
+            _ => selectors.unwrap_or_default(),
+        };
         let place = match (owner.kind, params.iter().cloned().collect::<Option<Vec<Sort>>>()) {
             (Family::Term(place), Some(children)) => {
                 if let Some(sort) = children.iter().find(|sort| is_opaque(sort)) {
@@ -201,7 +205,11 @@ impl<'a> Reader<'a> {
             let Some((selector, name)) = selector.and_then(|form| Some((form, form.symbol()?))) else { continue };
             let id = self.declare(selector, *field, SymbolKind::Selector, sort.clone());
             self.symbol_mut(id).parent = Some(symbol);
-            let op = Op::Field { selector: name.into(), constructor: text.into(), index };
+            let op = Op::Field {
+                selector: selectors.get(index).cloned().unwrap_or_default(),
+                constructor: text.into(),
+                index,
+            };
             let meaning = place.map_or_else(lacking, |_| Meaning::Op { op, size: 0, depth: 0 });
             self.add_callable(
                 name,

@@ -12,5 +12,7 @@ pub(super) const MAX_SORT_SIZE: usize = 256;
 pub(super) const MAX_BRANCHES: usize = 256;
 /// The relations of each term type times its productions, in all.
 pub(super) const MAX_RULES: usize = 1_000_000;
+/// The functions, other than relations, that one command defines.
+pub(super) const MAX_GROUP: usize = 256;
 /// The problems reported for one file.
 pub(super) const MAX_PROBLEMS: usize = 500;

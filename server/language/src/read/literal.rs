@@ -6,7 +6,7 @@ use super::ProblemCode;
 use super::limits::MAX_DIGITS;
 use super::reader::{Place, Reader, brief};
 use super::term::{Typed, Want};
-use crate::{BitVec, Expr, IBig, Sort, UBig, Value};
+use crate::{BitVec, Expr, IBig, Sort, UBig, Value, parse_real, theory};
 
 /// The last code point of SMT-LIB's strings.
 const MAX_CODE_POINT: u32 = 0x2FFFF;
@@ -24,10 +24,9 @@ impl<'a> Reader<'a> {
                 })
             }
             Kind::String => Some(self.string(form, unescape(&form.string().unwrap_or_default()))),
-            Kind::Decimal => {
-                let real = Sort::Opaque("Real".into(), [].into());
-                Some(Typed { sort: Some(real), ..self.unsupported(form.span(), "real numbers") })
-            }
+            Kind::Decimal => self
+                .digits(form, &text.replace('.', ""))
+                .and_then(|_| Some(self.constant(Value::real(parse_real(text)?), Sort::real()))),
             _ => Some(self.malformed(form, "a term")),
         };
         typed.unwrap_or_else(|| self.broken(None))
@@ -35,8 +34,8 @@ impl<'a> Reader<'a> {
 
     /// Reads `-3`, which SMT-LIB takes for a name.
     pub(super) fn negative_number(&mut self, form: Sexp<'a>, want: Want) -> Option<Typed> {
-        let digits = form.text().strip_prefix('-').filter(|rest| is_digits(rest))?;
-        if self.place != Place::Value {
+        let digits = form.text().strip_prefix('-').filter(|rest| is_digits(&rest.replacen('.', "", 1)))?;
+        if self.place != Place::Value || !is_digits(digits) {
             let help = format!("write `(- {})`", &brief(form)[1..]);
             self.report(ProblemCode::UnknownName, form.span(), "SemGuS has no negative literals", Some(help));
             return Some(self.broken(None));
@@ -47,10 +46,11 @@ impl<'a> Reader<'a> {
         )
     }
 
-    /// Reads `(_ bv5 8)` or `(_ char #x41)`.
+    /// Reads `(_ bv5 8)`, `(_ char #x41)` or `(_ NaN 8 24)`.
     pub(super) fn indexed_literal(&mut self, form: Sexp<'a>) -> Typed {
         let [_, name, index, ref more @ ..] = form.items()[..] else { return self.malformed(form, "`(_ bvN WIDTH)`") };
-        match (name.text().strip_prefix("bv").filter(|rest| is_digits(rest)), name.text(), more) {
+        let word = name.symbol().unwrap_or_default();
+        match (word.strip_prefix("bv").filter(|rest| is_digits(rest)), word, more) {
             (Some(digits), _, []) => match (self.digits(name, digits), self.width(index)) {
                 (Some(bits), Some(width)) => self.constant(Value::bitvec(width, bits), Sort::BitVec(width)),
                 _ => Typed::unknown(),
@@ -59,7 +59,13 @@ impl<'a> Reader<'a> {
                 let code = u32::from_str_radix(&index.text()[2..], 16).ok().filter(|&code| code <= MAX_CODE_POINT);
                 self.string(form, code.and_then(char::from_u32).map(String::from))
             }
-            (_, "+oo" | "-oo" | "+zero" | "-zero" | "NaN", [_]) => self.unsupported(form.span(), "floating point"),
+            (_, "+oo" | "-oo" | "+zero" | "-zero" | "NaN", &[second]) => {
+                match self.indices(&[index, second]).map(|indices| theory::constant(word, &indices)) {
+                    Some(Some((value, sort))) => self.constant(value, sort),
+                    Some(None) => self.unsupported(form.span(), "numbers of this format"),
+                    None => Typed::unknown(),
+                }
+            }
             _ => self.malformed(form, "`(_ bvN WIDTH)`, or this operator in parentheses with its arguments"),
         }
     }

@@ -14,6 +14,7 @@ mod literal;
 mod modes;
 mod problem;
 mod reader;
+mod recursive;
 mod relations;
 mod schedule;
 mod scope;

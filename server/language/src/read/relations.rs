@@ -18,6 +18,7 @@ pub(super) struct Definition<'a> {
     pub body: Option<Sexp<'a>>,
     /// `None` for a function, and for a relation whose signature has an error.
     pub relation: Option<RelationId>,
+    pub is_function: bool,
     /// For each parameter, the mode that is declared.
     pub modes: Vec<Option<Mode>>,
 }
@@ -96,7 +97,7 @@ impl<'a> Reader<'a> {
         let annotation = whole.filter(|body| body.head() == Some("!")).map(Sexp::items).unwrap_or_default();
         let body = annotation.get(1).copied().or(whole);
         let (modes, [inputs, outputs]) = self.declared_modes(&signature, annotation.get(2..).unwrap_or_default());
-        let mut definition = Definition { signature, body, relation: None, modes };
+        let mut definition = Definition { signature, body, relation: None, is_function: false, modes };
         let signature = &definition.signature;
         if !self.is_new(signature) {
             return Some(definition);
@@ -107,7 +108,8 @@ impl<'a> Reader<'a> {
                 let message = "a relation takes a term as one of its parameters, and its result is `Bool`";
                 self.error(ProblemCode::Sort, name.span(), message);
             }
-            self.add_signature(signature, Meaning::Opaque("recursive functions"));
+            self.add_signature(signature, Meaning::Opaque("a function that is used before its definition"));
+            definition.is_function = true;
             return Some(definition);
         };
         self.symbol_mut(signature.symbol).kind = SymbolKind::Relation;

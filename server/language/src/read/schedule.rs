@@ -11,6 +11,11 @@ use super::steps::{finish, undetermined};
 use super::{Conjunct, Premise, Undetermined};
 use crate::{Clause, Expr, Language, Op, Param, Run, Step, Var};
 
+/// The least rank of a premise among the goals that are ready.
+const PREMISE: u8 = 2;
+/// Each round of solving looks at every goal, so a long chain of equations written backwards is left unsolved.
+const MAX_SOLVED_GOALS: usize = 2000;
+
 pub(super) enum Scheduled {
     Runs(Clause),
     /// This conjunct must be split into cases first.
@@ -19,7 +24,8 @@ pub(super) enum Scheduled {
 }
 
 pub(super) fn schedule(draft: &Draft, conjuncts: &[Conjunct], premises: &[Premise], language: &Language) -> Scheduled {
-    let mut scheduler = Scheduler { language, goals: vec![], locals: vec![], ready: BTreeSet::new(), steps: vec![] };
+    let mut scheduler =
+        Scheduler { language, goals: vec![], locals: vec![], ready: BTreeSet::new(), patterns: vec![], steps: vec![] };
     for local in &draft.locals {
         scheduler.add_local(Param { name: local.name.clone(), sort: local.sort.clone() });
     }
@@ -50,6 +56,8 @@ struct Scheduler<'a> {
     locals: Vec<LocalState>,
     /// The goals that may be able to go next, by rank and then by place.
     ready: BTreeSet<(u8, usize)>,
+    /// The goals that are equations with a constructor, and may take a value apart.
+    patterns: Vec<usize>,
     steps: Vec<Step>,
 }
 
@@ -103,6 +111,11 @@ impl<'a> Scheduler<'a> {
                 Some(task)
             }
         };
+        if let Some(Task::Condition(Expr::App(Op::Eq, sides))) = &task
+            && sides.iter().any(|side| matches!(side, Expr::App(Op::Construct(_), _)))
+        {
+            self.patterns.push(id);
+        }
         self.goals.push(Goal { task, missing: needs.len(), needs });
         self.wake(id);
     }
@@ -111,7 +124,7 @@ impl<'a> Scheduler<'a> {
         let rank = match (&self.goals[id].task, self.goals[id].missing) {
             (Some(Task::Condition(_)), 0) => 0,
             (Some(Task::Condition(_)), 1) => 1,
-            (Some(Task::Premise(premise)), 0) => 2 + u8::from(premise.term == Expr::Var(Var::Subject)),
+            (Some(Task::Premise(premise)), 0) => PREMISE + u8::from(premise.term == Expr::Var(Var::Subject)),
             _ => return,
         };
         self.ready.insert((rank, id));
@@ -126,7 +139,15 @@ impl<'a> Scheduler<'a> {
     }
 
     fn run(&mut self) {
-        while let Some((_, id)) = self.ready.pop_first() {
+        loop {
+            // A pattern is a guard too.
+            if self.ready.first().is_none_or(|&(rank, _)| rank >= PREMISE) && self.goals.len() <= MAX_SOLVED_GOALS {
+                self.patterns.retain(|&id| self.goals[id].task.is_some());
+                if self.solve_one_of(self.patterns.clone()) {
+                    continue;
+                }
+            }
+            let Some((_, id)) = self.ready.pop_first() else { return };
             match self.goals[id].task.take() {
                 Some(Task::Condition(expr)) => self.condition(id, expr),
                 Some(Task::Premise(premise)) => self.premise(premise),
@@ -173,13 +194,16 @@ impl<'a> Scheduler<'a> {
         if !self.ready.is_empty() {
             return true;
         }
-        // Each round looks at every goal, so a long chain of equations written backwards is left unsolved.
-        if self.goals.len() > 2000 {
-            return false;
-        }
+        self.goals.len() <= MAX_SOLVED_GOALS && self.solve_one_of(0..self.goals.len())
+    }
+
+    /// Replaces the first of these goals that is an equation whose top operator can be undone.
+    fn solve_one_of(&mut self, ids: impl IntoIterator<Item = usize>) -> bool {
         let is_open = |place: usize| !self.locals[place].is_bound;
-        let inverted = self.goals.iter().enumerate().find_map(|(id, goal)| match &goal.task {
-            Some(Task::Condition(expr)) => Some((id, invert(expr, &is_open, self.language)?)),
+        let inverted = ids.into_iter().find_map(|id| match &self.goals[id].task {
+            Some(Task::Condition(expr)) if self.goals[id].missing > 0 => {
+                Some((id, invert(expr, &is_open, self.language)?))
+            }
             _ => None,
         });
         let Some((id, conditions)) = inverted else { return false };

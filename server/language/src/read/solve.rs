@@ -1,6 +1,7 @@
 //! Reads conditions as definitions of the variables in them.
 
-use crate::{Expr, Language, Op, Value, Var};
+use crate::theory::datatype::{child_selector, sort_with};
+use crate::{Expr, Language, Op, Sort, Value, Var};
 
 pub(super) fn local(place: usize) -> Expr {
     Expr::Var(Var::Local(place))
@@ -31,18 +32,11 @@ fn mentions(expr: &Expr, place: usize) -> bool {
     any_local(expr, &|other| other == place)
 }
 
-pub(super) fn not(expr: &Expr) -> Expr {
-    match expr {
-        Expr::App(Op::Not, args) => args[0].clone(),
-        _ => Expr::app(Op::Not, [expr.clone()]),
-    }
-}
-
 /// `left = right`, without comparing to `true` or `false`.
 pub(super) fn equation(left: Expr, right: Expr) -> Expr {
     match right {
         Expr::Const(Value::Bool(true)) => left,
-        Expr::Const(Value::Bool(false)) => not(&left),
+        Expr::Const(Value::Bool(false)) => left.negated(),
         _ => Expr::app(Op::Eq, [left, right]),
     }
 }
@@ -84,15 +78,15 @@ pub(super) fn invert(condition: &Expr, is_open: &impl Fn(usize) -> bool, languag
     };
     let (target, value) = match (op, &**args) {
         (Op::Construct(name), _) => {
-            let all = language.datatypes.iter().flat_map(|datatype| &datatype.constructors);
-            let named: Vec<_> = all.filter(|constructor| constructor.name == *name).collect();
-            let [constructor] = named[..] else { return None };
+            let declared = language.fields_of(name)?;
             // Each field repeats the known side, which must not let a nest of constructors multiply a large one.
-            if constructor.fields.len() != args.len() || known.size() > 64 {
+            if declared.len() != args.len() || known.size() > 64 {
                 return None;
             }
-            let fields = constructor.fields.iter().zip(args.iter()).enumerate().map(|(index, (field, arg))| {
-                let select = Op::Field { selector: field.name.clone(), constructor: name.clone(), index };
+            let fields = declared.iter().zip(args.iter()).enumerate().map(|(index, (field, arg))| {
+                let is_term = !matches!(sort_with(name, language), Some(Sort::Datatype(_)));
+                let selector = if is_term { child_selector(name, index) } else { field.name.clone() };
+                let select = Op::Field { selector, constructor: name.clone(), index };
                 Expr::app(Op::Eq, [arg.clone(), Expr::app(select, [known.clone()])])
             });
             return Some([Expr::app(Op::Is(name.clone()), [known.clone()])].into_iter().chain(fields).collect());

@@ -7,23 +7,13 @@ use semlens_syntax::{Kind, Sexp};
 use super::limits::MAX_SORT_SIZE;
 use super::reader::{Reader, brief, count};
 use super::{Obstacle, ProblemCode, SymbolId, SymbolKind};
-use crate::{MAX_WIDTH, Name, Sort};
+use crate::{MAX_WIDTH, Sort, theory};
 
-const PLAIN: [(&str, Sort); 4] =
-    [("Bool", Sort::Bool), ("Int", Sort::Int), ("String", Sort::String), ("RegLan", Sort::RegLan)];
+/// The sorts whose names no file may declare. It may have a `Real` or a `Seq` of its own.
+const RESERVED: [&str; 5] = ["Bool", "Int", "String", "RegLan", "Array"];
 
-/// The sorts of other theories, with the number of sorts that each takes.
-const FOREIGN: [(&str, usize); 9] = [
-    ("Real", 0),
-    ("RoundingMode", 0),
-    ("Float16", 0),
-    ("Float32", 0),
-    ("Float64", 0),
-    ("Float128", 0),
-    ("Seq", 1),
-    ("Set", 1),
-    ("Bag", 1),
-];
+/// The sorts of theories that semlens does not evaluate. Each takes one sort.
+const FOREIGN: [&str; 2] = ["Set", "Bag"];
 
 #[derive(Clone)]
 pub(super) struct SortName<'a> {
@@ -49,7 +39,7 @@ impl<'a> Reader<'a> {
             self.expected(name, "the name of a sort");
             return None;
         };
-        if text == "Array" || PLAIN.iter().any(|(plain, _)| *plain == text) {
+        if RESERVED.contains(&text) {
             self.error(ProblemCode::Syntax, name.span(), format!("`{text}` is a built-in sort"));
             return None;
         } else if self.sorts.contains_key(text) {
@@ -82,7 +72,7 @@ impl<'a> Reader<'a> {
             Some(SortMeaning::Opaque(arity)) => *arity > 0,
             Some(SortMeaning::Alias(params, _)) => !params.is_empty(),
             Some(_) => false,
-            None => FOREIGN.contains(&(name, 1)),
+            None => FOREIGN.contains(&name) || theory::sort_named(name).is_some_and(|sort| sort.arity == 1),
         }
     }
 
@@ -126,7 +116,7 @@ impl<'a> Reader<'a> {
 
     /// The number of sorts that a name takes, and the sort that it makes of these if they are as many.
     fn apply_sort(&mut self, head: Sexp, name: &str, args: &[Sort]) -> Option<(usize, Option<Sort>)> {
-        let opaque = || Some(Sort::Opaque(name.into(), args.into()));
+        let opaque = || Some(Sort::uninterpreted(name, args));
         if let Some(SortName { symbol, meaning }) = self.sorts.get(name).cloned() {
             self.refer(head, symbol);
             return Some(match meaning {
@@ -136,16 +126,13 @@ impl<'a> Reader<'a> {
                 SortMeaning::Alias(params, body) => (params.len(), body.map(|body| substitute(&body, &params, args))),
             });
         }
-        if let Some((_, sort)) = PLAIN.iter().find(|(plain, _)| *plain == name) {
-            return Some((0, Some(sort.clone())));
-        }
-        match (name, args, FOREIGN.iter().find(|(foreign, _)| *foreign == name)) {
-            ("Array", [keys, values], _) => Some((2, Some(Sort::Array(keys.clone().into(), values.clone().into())))),
-            ("Array", ..) => Some((2, None)),
-            (_, _, Some((_, arity))) => Some((*arity, opaque())),
-            _ => {
+        match theory::sort_named(name).filter(|sort| sort.indices == 0) {
+            Some(sort) => Some((sort.arity, (sort.arity == args.len()).then(|| (sort.make)(&[], args)))),
+            None if FOREIGN.contains(&name) => Some((1, opaque())),
+            None => {
                 self.unknown(head, format!("there is no sort `{}`", brief(head)), |reader| {
-                    reader.sorts.keys().copied().chain(["Bool", "Int", "String", "RegLan", "Array"]).collect()
+                    let built_in = theory::sorts().iter().filter(|sort| sort.indices == 0).map(|sort| sort.name);
+                    reader.sorts.keys().copied().chain(built_in).collect()
                 });
                 None
             }
@@ -153,17 +140,30 @@ impl<'a> Reader<'a> {
     }
 
     fn indexed_sort(&mut self, form: Sexp<'a>) -> Option<Sort> {
-        match form.items()[1..] {
-            [name, width] if name.symbol() == Some("BitVec") => self.width(width).map(Sort::BitVec),
-            [name, exponent, significand] if name.symbol() == Some("FloatingPoint") => {
-                let name = format!("FloatingPoint.{}.{}", self.index(exponent)?, self.index(significand)?);
-                Some(Sort::Opaque(Name::from(name), Arc::new([])))
+        let items = form.items();
+        let named = items.get(1).and_then(|name| theory::sort_named(name.symbol()?)).filter(|sort| sort.indices > 0);
+        let Some(named) = named.filter(|sort| sort.indices + 2 == items.len()) else {
+            let is_float = named.is_some_and(|sort| sort.indices == 2);
+            self.expected(
+                form,
+                if is_float { "`(_ FloatingPoint EXPONENT SIGNIFICAND)`" } else { "`(_ BitVec WIDTH)`" },
+            );
+            return None;
+        };
+        let sort = (named.make)(&self.indices(&items[2..])?, &[]);
+        match (&sort, sort.format()) {
+            (Sort::BitVec(width), _) => _ = self.check_width(items[2], *width as usize)?,
+            (_, Some(format)) if format.exponent.min(format.significand) < 2 => {
+                self.error(ProblemCode::Sort, form.span(), "an exponent and a significand have at least two bits each");
+                return None;
             }
-            _ => {
-                self.expected(form, "`(_ BitVec WIDTH)`");
-                None
-            }
+            _ => {}
         }
+        Some(sort)
+    }
+
+    pub(super) fn indices(&mut self, forms: &[Sexp]) -> Option<Vec<u32>> {
+        forms.iter().map(|&form| self.index(form)).collect()
     }
 
     /// The number in `(_ NAME 7)`.
@@ -216,8 +216,9 @@ fn substitute(sort: &Sort, params: &[&str], args: &[Sort]) -> Sort {
 
 /// Whether a sort is or holds one that has no values here.
 pub(super) fn is_opaque(sort: &Sort) -> bool {
-    match sort {
-        Sort::Array(keys, values) => is_opaque(keys) || is_opaque(values),
-        _ => matches!(sort, Sort::Opaque(..)),
+    match sort.kind() {
+        crate::Kind::Array(keys, values) => is_opaque(keys) || is_opaque(values),
+        crate::Kind::Seq(element) => is_opaque(element),
+        kind => kind == crate::Kind::Uninterpreted,
     }
 }

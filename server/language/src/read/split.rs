@@ -4,7 +4,7 @@ use semlens_syntax::Span;
 
 use super::limits::{MAX_BRANCHES, MAX_EXPANSION};
 use super::schedule::{Scheduled, schedule};
-use super::solve::{any_local, as_local, exclude, not};
+use super::solve::{any_local, as_local, exclude};
 use super::{Conjunct, Formula, Local, Premise};
 use crate::{Expr, Language, Op, Value, Var};
 
@@ -47,11 +47,11 @@ pub(super) fn alternatives(condition: &Expr) -> Option<Vec<(Option<Expr>, Expr)>
     Some(match (op, &**args) {
         (Op::Or, _) => args.iter().map(|arg| (None, arg.clone())).collect(),
         (Op::Ite, [test, then, otherwise]) => {
-            vec![(Some(test.clone()), then.clone()), (Some(not(test)), otherwise.clone())]
+            vec![(Some(test.clone()), then.clone()), (Some(test.negated()), otherwise.clone())]
         }
         (Op::Implies, [tests @ .., then]) => {
             let test = if let [only] = tests { only.clone() } else { Expr::app(Op::And, tests.iter().cloned()) };
-            vec![(Some(test.clone()), then.clone()), (Some(not(&test)), Expr::Const(Value::Bool(true)))]
+            vec![(Some(test.clone()), then.clone()), (Some(test.negated()), Expr::Const(Value::Bool(true)))]
         }
         _ => return None,
     })

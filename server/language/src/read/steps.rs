@@ -1,18 +1,10 @@
 //! What comes of the steps of a scheduled clause: a tidy `Clause`, or the reach of its undetermined variables.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Undetermined;
 use super::solve::{any_local, for_each_local, local};
-use crate::{Clause, Expr, Param, Step, Var};
-
-fn reads(step: &Step) -> impl Iterator<Item = &Expr> {
-    let (first, more) = match step {
-        Step::Run(run) => (&run.term, &run.inputs[..]),
-        Step::Guard(expr) | Step::Bind(_, expr) => (expr, &[][..]),
-    };
-    [first].into_iter().chain(more)
-}
+use crate::{Clause, Expr, Op, Param, Step, Var};
 
 fn writes(step: &Step) -> &[usize] {
     match step {
@@ -22,12 +14,40 @@ fn writes(step: &Step) -> &[usize] {
     }
 }
 
+/// A longer chain of selectors keeps its variable, so that nested patterns cannot make an expression deep.
+const MAX_INLINED_SIZE: usize = 16;
+
+/// Puts selectors in place of the variables of patterns, so that a rule is the same however it takes values apart.
+fn inline_fields(steps: &mut Vec<Step>, outputs: usize) {
+    let (mut tests, mut fields) = (FxHashSet::default(), FxHashMap::<usize, Expr>::default());
+    steps.retain_mut(|step| {
+        if !fields.is_empty() {
+            let field = |var| if let Var::Local(place) = var { fields.get(&place).cloned() } else { None };
+            *step = step.map_exprs(&mut |expr| expr.substitute(&|var| field(var).unwrap_or(Expr::Var(var))));
+        }
+        match &*step {
+            Step::Guard(Expr::App(Op::Is(constructor), args)) => _ = tests.insert((constructor.clone(), args.clone())),
+            Step::Bind(place, value @ Expr::App(Op::Field { constructor, .. }, args))
+                if *place >= outputs
+                    && value.size() <= MAX_INLINED_SIZE
+                    && tests.contains(&(constructor.clone(), args.clone())) =>
+            {
+                fields.insert(*place, value.clone());
+                return false;
+            }
+            _ => {}
+        }
+        true
+    });
+}
+
 /// Makes a clause of steps that bind the first `outputs` locals.
 ///
 /// An output that no step reads takes the place of its definition, and the locals that remain are numbered anew.
 pub(super) fn finish(locals: Vec<Param>, mut steps: Vec<Step>, outputs: usize) -> Clause {
+    inline_fields(&mut steps, outputs);
     let mut is_read = vec![false; locals.len()];
-    steps.iter().flat_map(reads).for_each(|expr| for_each_local(expr, &mut |place| is_read[place] = true));
+    steps.iter().flat_map(Step::exprs).for_each(|expr| for_each_local(expr, &mut |place| is_read[place] = true));
     let mut results: Vec<Expr> = (0..outputs).map(local).collect();
     steps.retain(|step| match step {
         Step::Bind(place, value) if *place < outputs && !is_read[*place] => {
@@ -67,7 +87,7 @@ pub(super) fn finish(locals: Vec<Param>, mut steps: Vec<Step>, outputs: usize) -
 pub(super) fn undetermined(assumed: &[usize], locals: usize, steps: &[Step], outputs: usize) -> Vec<Undetermined> {
     let mut readers = vec![Vec::new(); locals];
     for (id, step) in steps.iter().enumerate() {
-        reads(step).for_each(|expr| for_each_local(expr, &mut |place| readers[place].push(id)));
+        step.exprs().for_each(|expr| for_each_local(expr, &mut |place| readers[place].push(id)));
     }
     let reach = |&local: &usize| {
         let mut found = Undetermined { local, outputs: vec![], constrained: false };

@@ -31,6 +31,20 @@ impl Typed {
         Typed::leaf(Expr::Var(var), sort)
     }
 
+    /// This term, or the real that it stands for if it is an integer.
+    pub fn widened(self) -> Typed {
+        match (&self.sort, &self.expr) {
+            (Some(Sort::Int), Expr::Const(Value::Int(number))) => {
+                Typed::leaf(Expr::Const(Value::real(number.clone().into())), Some(Sort::real()))
+            }
+            (Some(Sort::Int), _) => match Op::resolve("to_real", &[], &[Sort::Int]) {
+                Some((op, sort)) => Typed::app(op, vec![self], Some(sort)),
+                None => self,
+            },
+            _ => self,
+        }
+    }
+
     pub fn app(op: Op, args: Vec<Typed>, sort: Option<Sort>) -> Typed {
         let size = args.iter().fold(1usize, |sum, arg| sum.saturating_add(arg.size));
         let depth = 1 + args.iter().map(|arg| arg.depth).max().unwrap_or(0);
@@ -79,14 +93,15 @@ impl<'a> Reader<'a> {
 
     /// Reads a term of any sort.
     pub(super) fn term(&mut self, form: Sexp<'a>, want: Want) -> Typed {
-        match form.kind() {
+        let typed = match form.kind() {
             Kind::Symbol => self.name(form, want),
             Kind::List => {
                 let typed = self.compound(form, want);
                 if typed.depth > MAX_EXPANDED_DEPTH { self.too_deep(form) } else { typed }
             }
             _ => self.literal(form, want),
-        }
+        };
+        if want.sort.is_some_and(is_real) { typed.widened() } else { typed }
     }
 
     fn name(&mut self, form: Sexp<'a>, want: Want) -> Typed {
@@ -136,7 +151,7 @@ impl<'a> Reader<'a> {
 }
 
 pub(super) fn is_real(sort: &Sort) -> bool {
-    matches!(sort, Sort::Opaque(name, _) if &**name == "Real")
+    sort.kind() == crate::Kind::Real
 }
 
 /// Solvers take an integer where a real is needed.

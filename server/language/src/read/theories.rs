@@ -4,63 +4,53 @@ use semlens_syntax::{Kind, Sexp};
 
 use super::ProblemCode;
 use super::reader::{Reader, brief, opening};
-use super::term::{Typed, Want, is_real};
-use crate::{Expr, IBig, Op, Sort, Value};
+use super::term::{Typed, Want};
+use crate::{Expr, IBig, Op, Sort, Value, View, theory};
 
 /// Whether a name belongs to a theory that solvers know and semlens does not evaluate.
 fn is_foreign(name: &str) -> bool {
-    ["seq.", "set.", "bag.", "fp.", "real."].iter().any(|prefix| name.starts_with(prefix))
-        || ["/", "to_real", "to_int", "is_int", "^", "fp", "RNE", "RNA", "RTP", "RTN", "RTZ"].contains(&name)
+    ["set.", "bag.", "real.", "seq.map", "seq.fold"].iter().any(|prefix| name.starts_with(prefix))
+        || ["^", "fp.to_ieee_bv", "seq.last_indexof"].contains(&name)
         || ["str.rev", "str.to_lower", "str.to_upper", "str.update", "str.indexof_re"].contains(&name)
-}
-
-/// For an overflow test, the operator that it tests and whether it is signed.
-fn overflow_test(name: &str) -> Option<(Op, bool)> {
-    Some(match name {
-        "bvuaddo" => (Op::BvAdd, false),
-        "bvsaddo" => (Op::BvAdd, true),
-        "bvusubo" => (Op::BvSub, false),
-        "bvssubo" => (Op::BvSub, true),
-        "bvumulo" => (Op::BvMul, false),
-        "bvsmulo" => (Op::BvMul, true),
-        "bvnego" => (Op::BvNeg, true),
-        _ => return None,
-    })
 }
 
 impl<'a> Reader<'a> {
     /// Reads `(HEAD ARGUMENT ...)` or the bare `HEAD`, where the file does not declare `HEAD`.
     pub(super) fn theory_application(&mut self, form: Sexp<'a>, head: Sexp<'a>, want: Want) -> Typed {
-        let Some(op) = head.symbol().and_then(Op::named) else { return self.other_application(form, head, want) };
+        let name = head.symbol().unwrap_or_default();
+        if theory::operators_named(name, 0).next().is_none() {
+            return self.other_application(form, head, want);
+        }
+        let op = Op::named(name);
         let total = form.children().skip(1).count();
         let mut args: Vec<Typed> = Vec::with_capacity(total);
         for (place, arg) in form.children().skip(1).enumerate() {
             let first = args.first().and_then(|first| first.sort.as_ref());
             let inner = match (&op, place, first) {
-                (Op::And | Op::Or, ..) | (Op::Ite, 1, _) | (Op::Store, 0, _) => want,
-                (Op::Ite, 2, _) => Want { sort: want.sort.or(args[1].sort.as_ref()), ..want },
-                (Op::Implies, ..) if place + 1 == total => want,
-                (Op::Eq | Op::Distinct, ..) => Want { sort: first, is_asserted: false },
-                (Op::Select | Op::Store, 1, Some(Sort::Array(sort, _)))
-                | (Op::Store, 2, Some(Sort::Array(_, sort))) => Want { sort: Some(sort), is_asserted: false },
+                (Some(Op::And | Op::Or), ..) | (Some(Op::Ite), 1, _) | (Some(Op::Store), 0, _) => want,
+                (Some(Op::Ite), 2, _) => Want { sort: want.sort.or(args[1].sort.as_ref()), ..want },
+                (Some(Op::Implies), ..) if place + 1 == total => want,
+                (Some(Op::Eq | Op::Distinct), ..) => Want { sort: first, is_asserted: false },
+                (Some(Op::Select | Op::Store), 1, Some(Sort::Array(sort, _)))
+                | (Some(Op::Store), 2, Some(Sort::Array(_, sort))) => Want { sort: Some(sort), is_asserted: false },
                 _ => Want::default(),
             };
             let arg = self.term(arg, inner);
             args.push(arg);
         }
-        self.operator(form, op, args)
+        self.operator(form, name, &[], args)
     }
 
     fn other_application(&mut self, form: Sexp<'a>, head: Sexp<'a>, want: Want) -> Typed {
         let name = head.symbol().unwrap_or_default();
         if !form.is_list() {
-            if let "true" | "false" = name {
-                return self.constant(Value::Bool(name == "true"), Sort::Bool);
+            if let Some((value, sort)) = theory::constant(name, &[]) {
+                return self.constant(value, sort);
+            } else if name == "seq.empty" {
+                return self.malformed(form, "`(as seq.empty (Seq SORT))`");
             } else if let Some(number) = self.negative_number(form, want) {
                 return number;
             }
-        } else if let Some((op, is_signed)) = overflow_test(name) {
-            return self.overflow(form, op, is_signed);
         }
         if is_foreign(name) {
             self.unsupported(head.span(), format_args!("`{}`", brief(head)));
@@ -74,7 +64,10 @@ impl<'a> Reader<'a> {
         } else {
             self.unknown(head, format!("`{}` is not declared", brief(head)), |reader| {
                 let declared = reader.scope.names().chain(reader.callables.keys().copied());
-                declared.chain(Op::plain().iter().map(Op::name)).chain(["true", "false"]).collect()
+                declared
+                    .chain(theory::operators().iter().map(|operator| operator.name))
+                    .chain(["true", "false"])
+                    .collect()
             });
         }
         self.skip_arguments(form);
@@ -85,21 +78,21 @@ impl<'a> Reader<'a> {
     pub(super) fn indexed_application(&mut self, form: Sexp<'a>, head: Sexp<'a>) -> Typed {
         let items = head.items();
         let [_, name, ref indices @ ..] = items[..] else { return self.malformed(head, "`(_ NAME INDEX ...)`") };
-        if let ("is", &[constructor]) = (name.text(), indices) {
+        let name = name.symbol().unwrap_or_default();
+        if let ("is", &[constructor]) = (name, indices) {
             return self.tester(form, constructor);
         }
         let args: Vec<Typed> = form.children().skip(1).map(|arg| self.term(arg, Want::default())).collect();
-        let Some(indices) = indices.iter().map(|&index| self.index(index)).collect::<Option<Vec<u32>>>() else {
-            return Typed::unknown();
-        };
-        match (name.text(), &indices[..], Op::indexed(name.text(), &indices)) {
-            (_, _, Some(op)) => self.operator(form, op, args),
-            ("divisible", &[divisor @ (1..)], _) if args.len() == 1 => {
+        let Some(indices) = self.indices(indices) else { return Typed::unknown() };
+        match (name, &indices[..]) {
+            (_, [_, ..]) if theory::operators_named(name, indices.len()).next().is_some() => {
+                self.operator(form, name, &indices, args)
+            }
+            ("divisible", &[divisor @ (1..)]) if args.len() == 1 => {
                 let number = |number: u32| Typed::leaf(Expr::Const(Value::int(number)), Some(Sort::Int));
-                let remainder = self.operator(form, Op::Mod, [args, vec![number(divisor)]].concat());
+                let remainder = self.operator(form, "mod", &[], [args, vec![number(divisor)]].concat());
                 Typed::app(Op::Eq, vec![remainder, number(0)], Some(Sort::Bool))
             }
-            (name, ..) if name.contains("fp") => self.unsupported(head.span(), "floating point"),
             _ => {
                 self.error(ProblemCode::UnknownName, head.span(), format!("there is no operator `{}`", brief(head)));
                 Typed::unknown()
@@ -107,25 +100,30 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Applies an operator to the arguments that were read from `form`.
-    pub(super) fn operator(&mut self, form: Sexp<'a>, op: Op, args: Vec<Typed>) -> Typed {
-        let op = if op == Op::Sub && args.len() == 1 { Op::Neg } else { op };
+    /// Applies a theory's operator to the arguments that were read from `form`.
+    pub(super) fn operator(&mut self, form: Sexp<'a>, name: &str, indices: &[u32], mut args: Vec<Typed>) -> Typed {
         let Some(sorts) = args.iter().map(|arg| arg.sort.clone()).collect::<Option<Vec<Sort>>>() else {
             // What is wrong with the argument was said where it stands.
             return self.unsupported(opening(form), "this term");
         };
-        let Some(sort) = op.result_sort(&sorts, &self.language) else {
-            return self.ill_sorted(form, &op, &args, &sorts);
+        let widened = || {
+            let real = |sort: &Sort| if *sort == Sort::Int { Sort::real() } else { sort.clone() };
+            let resolved = Op::resolve(name, indices, &sorts.iter().map(real).collect::<Vec<_>>())?;
+            args = args.drain(..).map(Typed::widened).collect();
+            Some(resolved)
+        };
+        let Some((op, sort)) = Op::resolve(name, indices, &sorts).or_else(widened) else {
+            return self.ill_sorted(form, name, indices, &args, &sorts);
         };
         if let Sort::BitVec(width) = sort
             && self.check_width(form, width as usize).is_none()
         {
             return Typed::unknown();
         }
+        if let Some(value) = literal(&op, &args) {
+            return self.constant(value, sort);
+        }
         match (&op, &args[..]) {
-            (Op::Neg, [Typed { expr: Expr::Const(Value::Int(number)), .. }]) if *number > IBig::ZERO => {
-                self.constant(Value::Int(-number), sort)
-            }
             (Op::And | Op::Or, []) if form.kind() == Kind::Symbol => self.malformed(form, "a term, not an operator"),
             (Op::And | Op::Or, []) => self.constant(Value::Bool(op == Op::And), sort),
             (Op::And | Op::Or | Op::Add | Op::Mul | Op::StrConcat, [only]) => only.clone(),
@@ -133,11 +131,15 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn ill_sorted(&mut self, form: Sexp<'a>, op: &Op, args: &[Typed], sorts: &[Sort]) -> Typed {
-        let as_integers: Vec<Sort> =
-            sorts.iter().map(|sort| if is_real(sort) { Sort::Int } else { sort.clone() }).collect();
-        if op.result_sort(&as_integers, &self.language).is_some() {
-            return self.unsupported(opening(form), "real numbers");
+    fn ill_sorted(&mut self, form: Sexp<'a>, name: &str, indices: &[u32], args: &[Typed], sorts: &[Sort]) -> Typed {
+        let is_too_wide = |sort: &Sort| sort.format().is_some_and(|format| !format.is_supported());
+        let made = match (name, indices, sorts) {
+            ("fp", _, &[Sort::BitVec(1), Sort::BitVec(exponent), Sort::BitVec(rest)]) => vec![exponent, rest + 1],
+            ("to_fp" | "to_fp_unsigned", ..) => indices.to_vec(),
+            _ => vec![],
+        };
+        if sorts.iter().any(is_too_wide) || !made.is_empty() && theory::constant("NaN", &made).is_none() {
+            return self.unsupported(opening(form), "numbers of this format");
         }
         // Where changing one argument would do, that one is blamed: a later one rather than the first.
         let likely = sorts.iter().take(2).cloned().chain([Sort::Bool, Sort::Int, Sort::String, Sort::RegLan]);
@@ -149,7 +151,7 @@ impl<'a> Reader<'a> {
         {
             for wanted in &likely {
                 changed[place] = wanted.clone();
-                if op.result_sort(&changed, &self.language).is_some() {
+                if Op::resolve(name, indices, &changed).is_some() {
                     self.fits(arg, &args[place], Some(wanted));
                     return self.broken(None);
                 }
@@ -160,24 +162,21 @@ impl<'a> Reader<'a> {
         let mut given: Vec<String> = sorts.iter().take(8).map(Sort::to_string).collect();
         given.extend((sorts.len() > 8).then(|| "...".into()));
         let message = format!("`{}` cannot be applied to ({})", brief(head), given.join(" "));
-        self.report(ProblemCode::Sort, opening(form), message, Some(format!("its sorts are {}", op.signature())));
+        let shape =
+            theory::operators_named(name, indices.len()).last().map(|operator| operator.shape.describe(indices));
+        self.report(ProblemCode::Sort, opening(form), message, shape.map(|shape| format!("its sorts are {shape}")));
         Typed::unknown()
     }
+}
 
-    /// An operator overflows where its result differs from that at twice the width.
-    fn overflow(&mut self, form: Sexp<'a>, op: Op, is_signed: bool) -> Typed {
-        let args: Vec<Typed> = form.children().skip(1).map(|arg| self.term(arg, Want::default())).collect();
-        if args.len() > 2 {
-            return self.malformed(form, "at most two arguments");
-        }
-        let narrow = self.operator(form, op.clone(), args.clone());
-        let Some(Sort::BitVec(width)) = narrow.sort else { return Typed::unknown() };
-        if !self.expand(form.span(), narrow.size) {
-            return Typed::unknown();
-        }
-        let extend = if is_signed { Op::SignExtend(width) } else { Op::ZeroExtend(width) };
-        let widen = |term: Typed| Typed::app(extend.clone(), vec![term], None);
-        let wide = Typed::app(op, args.into_iter().map(widen).collect(), None);
-        Typed::app(Op::Distinct, vec![widen(narrow), wide], Some(Sort::Bool))
-    }
+/// The number that an application spells, where SMT-LIB has no literal for it: `(- 3)`, `(/ 1.0 3.0)`, `(fp ...)`.
+fn literal(op: &Op, args: &[Typed]) -> Option<Value> {
+    let constant = |arg: &Typed| if let Expr::Const(value) = &arg.expr { Some(value.clone()) } else { None };
+    let values = args.iter().map(constant).collect::<Option<Vec<Value>>>()?;
+    let is_literal = match (op.theory_name()?, values.last()?.view()) {
+        ("-", View::Int(number)) => *op == Op::Neg && *number > IBig::ZERO,
+        ("-", _) => *op == Op::Neg,
+        (name, _) => matches!(name, "/" | "fp" | "to_fp"),
+    };
+    is_literal.then(|| op.apply(&values).ok())?
 }

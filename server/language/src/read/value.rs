@@ -2,10 +2,12 @@
 
 use semlens_syntax::{Sexp, Span, Tree};
 
+use super::limits::MAX_DIGITS;
 use super::reader::{Callable, Meaning, Place, Reader, brief};
 use super::sorts::{SortMeaning, SortName};
 use super::{Problem, ProblemCode, SymbolKind};
-use crate::{Env, Language, Name, Node, Op, Sort, Value};
+use crate::theory::float;
+use crate::{Env, Kind, Language, Name, Node, Op, Sort, Value, parse_real};
 
 /// Reads a term such as `($+ $x ($lit 2))`, and gives it with the places of all term types that have it.
 pub fn read_term(language: &Language, text: &str) -> Result<(Node, Vec<usize>), Problem> {
@@ -37,10 +39,18 @@ pub fn read_term(language: &Language, text: &str) -> Result<(Node, Vec<usize>), 
 
 /// Reads a value of a sort, written as in SMT-LIB.
 ///
-/// It also takes `-3`, a plain number for a bit-vector, and text without quotes for a string.
+/// It also takes `-3`, a plain number for a bit-vector, `-3/4` for a real, `-1.5e9`, `inf` or `NaN` for a float, and
+/// text without quotes for a string.
 pub fn read_value(language: &Language, sort: &Sort, text: &str) -> Result<Value, Problem> {
-    if *sort == Sort::String && !text.starts_with('"') {
-        return Ok(Value::String(text.into()));
+    let loose = match sort.kind() {
+        Kind::String if !text.starts_with('"') => Some(Value::String(text.into())),
+        _ if text.len() > MAX_DIGITS => None,
+        Kind::Real => parse_real(text).map(Value::real),
+        Kind::Float(format) => float::literal::parse(format, text).map(|bits| Value::float(format, bits)),
+        _ => None,
+    };
+    if let Some(value) = loose {
+        return Ok(value);
     }
     let tree = semlens_syntax::parse(text);
     let form = only_form(&tree)?;

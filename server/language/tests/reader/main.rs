@@ -1,5 +1,6 @@
 //! Reading files, and running the rules in them.
 
+mod helpers;
 mod limits;
 mod modes;
 mod problems;

@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use semlens_language::{Language, Node, Query, Value};
+use semlens_language::{Language, Node, Query, Value, View};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
@@ -67,19 +67,30 @@ fn write_node(out: &mut Vec<u8>, node: &Node) {
 }
 
 fn write_value(out: &mut Vec<u8>, value: &Value) {
-    match value {
-        Value::Bool(truth) => write_json(out, truth),
-        Value::Int(number) => match i64::try_from(number) {
+    match value.view() {
+        View::Bool(truth) => write_json(out, &truth),
+        View::Int(number) => match i64::try_from(number) {
             Ok(small) => write_json(out, &small),
             Err(_) => _ = write!(out, "{number}"),
         },
-        Value::BitVec(vector) => match u64::try_from(vector.bits()) {
+        View::BitVec(vector) => match u64::try_from(vector.bits()) {
             Ok(small) => write_json(out, &small),
             Err(_) => _ = write!(out, "{}", vector.bits()),
         },
-        Value::String(text) => write_string(out, text),
-        Value::Node(node) => write_node(out, node),
-        Value::Array(array) => {
+        View::String(text) => write_string(out, text),
+        View::Node(node) => write_node(out, node),
+        View::Float(_, bits) => write_json(out, &bits),
+        View::Rounding(mode) => write_string(out, mode.name()),
+        View::Real(number) => _ = write!(out, "\"{number}\""),
+        View::Seq(_, items) => {
+            out.push(b'[');
+            for (place, item) in items.iter().enumerate() {
+                out.extend((place > 0).then_some(b','));
+                write_value(out, item);
+            }
+            out.push(b']');
+        }
+        View::Array(array) => {
             out.extend_from_slice(b"{\"default\":");
             write_value(out, array.default_value());
             out.extend_from_slice(b",\"entries\":[");

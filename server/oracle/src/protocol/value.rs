@@ -6,7 +6,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use dashu_int::ops::BitTest;
-use semlens_language::{Array, FaultKind, IBig, Language, Name, Node, Param, Sort, UBig, Value};
+use semlens_language::{
+    Array, FaultKind, IBig, Kind, Language, Name, Node, Param, RoundingMode, Sort, UBig, Value, parse_real,
+};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
@@ -134,33 +136,46 @@ impl<'a> Sorted<'a> {
     }
 
     fn wrong<E: de::Error>(self, found: &str) -> E {
-        let wanted = match self.sort {
-            Sort::Bool => "a Bool (true or false)".to_owned(),
-            Sort::Int => "an Int".to_owned(),
-            Sort::BitVec(width) => format!("a (_ BitVec {width}) (an integer from 0 to 2^{width} - 1)"),
-            Sort::String => "a String".to_owned(),
-            Sort::Array(..) => r#"an array ({"default": V, "entries": [[K, V], ...]})"#.to_owned(),
-            Sort::RegLan => r#"a RegLan (["operator", operand, ...])"#.to_owned(),
-            Sort::Datatype(name) | Sort::Term(name) => format!(r#"a value of {name} (["constructor", field, ...])"#),
-            Sort::Opaque(name, _) => format!("a value of {name}, which has no JSON form,"),
+        let wanted = match self.sort.kind() {
+            Kind::Bool => "a Bool (true or false)".to_owned(),
+            Kind::Int => "an Int".to_owned(),
+            Kind::BitVec(width) => format!("a (_ BitVec {width}) (an integer from 0 to 2^{width} - 1)"),
+            Kind::String => "a String".to_owned(),
+            Kind::Array(..) => r#"an array ({"default": V, "entries": [[K, V], ...]})"#.to_owned(),
+            Kind::RegLan => r#"a RegLan (["operator", operand, ...])"#.to_owned(),
+            Kind::Datatype(name) | Kind::Term(name) => format!(r#"a value of {name} (["constructor", field, ...])"#),
+            Kind::Float(format) => format!("a {} (its bits, an integer from 0 to 2^{} - 1)", self.sort, format.width()),
+            Kind::RoundingMode => r#"a RoundingMode ("RNE", "RNA", "RTP", "RTN" or "RTZ")"#.to_owned(),
+            Kind::Real => r#"a Real (an integer, or a string such as "3/4" or "0.75")"#.to_owned(),
+            Kind::Seq(_) => format!("a {} ([item, ...])", self.sort),
+            Kind::Uninterpreted => format!("a value of {}, which has no JSON form,", self.sort),
         };
         self.context.fail(FaultKind::Protocol, format!("gives {found} where {wanted} belongs"))
     }
 
     fn scalar<E: de::Error>(self, json: &str) -> Result<Value, E> {
-        let value = match self.sort {
-            Sort::Bool => json.parse().ok().map(Value::Bool),
-            Sort::String => serde_json::from_str(json).ok().map(|Text(text)| Value::String(text.into())),
-            Sort::Int | Sort::BitVec(_) if json.len() > MAX_DIGITS => {
+        let text = || serde_json::from_str(json).ok().map(|Text(text)| text);
+        let bits = |width: u32| UBig::try_from(integer(json)?).ok().filter(|bits| bits.bit_len() <= width as usize);
+        let value = match self.sort.kind() {
+            Kind::Bool => json.parse().ok().map(Value::Bool),
+            Kind::String => text().map(|text| Value::String(text.into())),
+            Kind::RoundingMode => text().and_then(|name| RoundingMode::named(&name)).map(Value::rounding),
+            Kind::Int | Kind::BitVec(_) | Kind::Float(_) | Kind::Real if json.len() > MAX_DIGITS => {
                 let text = format!("is past the limit of {MAX_DIGITS} digits for a number");
                 return Err(self.context.fail(FaultKind::Limit, text));
             }
-            Sort::Int => integer(json).map(Value::Int),
-            Sort::BitVec(width) => integer(json)
-                .and_then(|number| UBig::try_from(number).ok())
-                .filter(|bits| bits.bit_len() <= *width as usize)
-                .map(|bits| Value::bitvec(*width, bits)),
-            _ => None,
+            Kind::Int => integer(json).map(Value::Int),
+            Kind::BitVec(width) => bits(width).map(|bits| Value::bitvec(width, bits)),
+            Kind::Float(format) => {
+                bits(format.width()).and_then(|bits| Some(Value::float(format, bits.try_into().ok()?)))
+            }
+            // A bare decimal is refused: it has most likely been rounded on its way.
+            Kind::Real => {
+                text().map_or_else(|| integer(json).map(Into::into), |text| parse_real(&text)).map(Value::real)
+            }
+            Kind::Array(..) | Kind::RegLan | Kind::Datatype(_) | Kind::Term(_) | Kind::Seq(_) | Kind::Uninterpreted => {
+                None
+            }
         };
         value.ok_or_else(|| self.wrong(&excerpt(json, 40)))
     }
@@ -212,9 +227,9 @@ impl<'de> DeserializeSeed<'de> for Sorted<'_> {
         if self.depth > MAX_DEPTH {
             return Err(self.context.fail(FaultKind::Limit, format!("is past the limit of {MAX_DEPTH} nested values")));
         }
-        match self.sort {
-            Sort::Array(..) => deserializer.deserialize_map(self),
-            Sort::Datatype(_) | Sort::Term(_) | Sort::RegLan => deserializer.deserialize_seq(self),
+        match self.sort.kind() {
+            Kind::Array(..) => deserializer.deserialize_map(self),
+            Kind::Datatype(_) | Kind::Term(_) | Kind::RegLan | Kind::Seq(_) => deserializer.deserialize_seq(self),
             // serde would round a large integer to a float.
             _ => self.scalar(<&RawValue>::deserialize(deserializer)?.get()),
         }
@@ -230,6 +245,10 @@ impl<'de> Visitor<'de> for Sorted<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        if let Kind::Seq(element) = self.sort.kind() {
+            let all = std::iter::from_fn(|| items.next_element_seed(self.inner(element)).transpose());
+            return Ok(Value::seq(element, all.collect::<Result<Vec<_>, _>>()?));
+        }
         let Text(name) = items.next_element()?.ok_or_else(|| self.wrong("[]"))?;
         let wrong = |what: &str| self.wrong(&format!("{what} {:?}", excerpt(&name, 40)));
         let (constructor, sorts, repeats) = self.signature(&name).ok_or_else(|| wrong("the unknown constructor"))?;

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use super::{NoValue, regex};
-use crate::{Array, Value};
+use super::regex;
+use crate::{Array, NoValue, Value};
 
 pub(super) fn equal(left: &Value, right: &Value) -> Result<bool, NoValue> {
     match (left, right) {
         _ if left == right => Ok(true),
         (Value::Array(left), Value::Array(right)) => equal_arrays(left, right),
         (Value::Node(left), Value::Node(right)) if regex::is_regex(left) => regex::same_language(left, right),
-        (Value::Node(left), Value::Node(right)) if left.constructor() == right.constructor() => {
+        (Value::Node(left), Value::Node(right))
+            if left.head() == right.head() && left.fields().len() == right.fields().len() =>
+        {
             all_equal(left.fields().iter().zip(right.fields()))
         }
         _ => Ok(false),

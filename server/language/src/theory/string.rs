@@ -3,13 +3,59 @@
 use dashu_int::IBig;
 
 use super::regex::Regex;
-use super::{Evaluated, MAX_BITS, MAX_STRING_BYTES, NoValue, chain};
-use crate::{Op, Value};
+use super::{Evaluated, Level, MAX_BITS, Operator, Shape, SortName, Theory, chain};
+use crate::{NoValue, Op, Sort, Value};
 
 /// The last code point of SMT-LIB's alphabet.
 pub(super) const MAX_CODE: u32 = 0x2FFFF;
+/// The most bytes in a computed string.
+const MAX_STRING_BYTES: usize = 1 << 18;
 
-pub(super) fn apply(op: &Op, args: &[Value]) -> Evaluated {
+pub(super) struct Strings;
+
+impl Theory for Strings {
+    fn sorts(&self) -> Vec<SortName> {
+        vec![SortName::plain("String", |_, _| Sort::String)]
+    }
+
+    fn constant(&self, _: &str, _: &[u32]) -> Option<(Value, Sort)> {
+        None
+    }
+
+    fn operators(&self) -> Vec<Operator> {
+        use Sort::{Bool, Int, RegLan, String};
+        let (measure, spell) = (Shape::fixed([String], Int), Shape::fixed([Int], String));
+        let (order, test) = (Shape::many(2, String, Bool), Shape::fixed([String, String], Bool));
+        let replace = Shape::fixed([String, String, String], String);
+        let replace_matches = Shape::fixed([String, RegLan, String], String);
+        let row = Operator::plain;
+        vec![
+            row(Op::StrConcat, "str.++", &Shape::many(1, String, String)).between("++", Level::Concat),
+            row(Op::StrLen, "str.len", &measure),
+            row(Op::StrToCode, "str.to_code", &measure),
+            row(Op::StrToInt, "str.to_int", &measure).also(&["str.to.int"]),
+            row(Op::StrLt, "str.<", &order).between("<", Level::Compare),
+            row(Op::StrLe, "str.<=", &order).between("<=", Level::Compare),
+            row(Op::StrAt, "str.at", &Shape::fixed([String, Int], String)),
+            row(Op::StrSubstr, "str.substr", &Shape::fixed([String, Int, Int], String)),
+            row(Op::StrPrefixOf, "str.prefixof", &test),
+            row(Op::StrSuffixOf, "str.suffixof", &test),
+            row(Op::StrContains, "str.contains", &test),
+            row(Op::StrIndexOf, "str.indexof", &Shape::fixed([String, String, Int], Int)),
+            row(Op::StrReplace, "str.replace", &replace),
+            row(Op::StrReplaceAll, "str.replace_all", &replace),
+            row(Op::StrReplaceRe, "str.replace_re", &replace_matches),
+            row(Op::StrReplaceReAll, "str.replace_re_all", &replace_matches),
+            row(Op::StrIsDigit, "str.is_digit", &Shape::fixed([String], Bool)),
+            row(Op::StrFromCode, "str.from_code", &spell),
+            row(Op::StrFromInt, "str.from_int", &spell).also(&["int.to.str"]),
+            row(Op::StrToRe, "str.to_re", &Shape::fixed([String], RegLan)).also(&["str.to.re"]),
+            row(Op::StrInRe, "str.in_re", &Shape::fixed([String, RegLan], Bool)).also(&["str.in.re"]),
+        ]
+    }
+}
+
+pub(crate) fn apply(op: &Op, args: &[Value]) -> Evaluated {
     use Value::{Bool, Int, Node, String as Text};
     match (op, args) {
         (Op::StrConcat, _) => join(&args.iter().map(text).collect::<Result<Vec<_>, _>>()?),

@@ -1,50 +1,17 @@
-//! Regular expressions, matched and compared by Brzozowski derivatives.
-//!
-//! A value is a node named for its operator. The indices of `re.^` and `re.loop` follow the operand as integers.
+//! Matches and compares regular expressions by Brzozowski derivatives.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::operator::construct;
-use super::string::{MAX_CODE, only_char};
-use super::{Evaluated, NoValue};
-use crate::{Node, Op, Value};
+use crate::theory::datatype::MAX_NODE_DEPTH;
+use crate::theory::string::{MAX_CODE, only_char};
+use crate::{NoValue, Node, Value};
 
 /// Complements and counted loops can have exponentially many derivatives.
 const MAX_STEPS: usize = 1 << 21;
 
-const OPERATORS: [(&str, Op); 13] = [
-    ("str.to_re", Op::StrToRe),
-    ("re.none", Op::ReNone),
-    ("re.all", Op::ReAll),
-    ("re.allchar", Op::ReAllChar),
-    ("re.++", Op::ReConcat),
-    ("re.union", Op::ReUnion),
-    ("re.inter", Op::ReInter),
-    ("re.diff", Op::ReDiff),
-    ("re.*", Op::ReStar),
-    ("re.+", Op::RePlus),
-    ("re.opt", Op::ReOpt),
-    ("re.comp", Op::ReComp),
-    ("re.range", Op::ReRange),
-];
-
-pub(super) fn build(op: &Op, args: &[Value]) -> Evaluated {
-    let (name, indices) = match *op {
-        Op::RePower(times) => ("re.^", vec![times]),
-        Op::ReLoop(least, most) => ("re.loop", vec![least, most]),
-        _ => (OPERATORS.iter().find(|(_, known)| known == op).ok_or(NoValue::Unspecified)?.0, Vec::new()),
-    };
-    construct(name.into(), args.iter().cloned().chain(indices.into_iter().map(Value::int)).collect())
-}
-
-pub(super) fn is_regex(node: &Node) -> bool {
-    let name = &**node.constructor();
-    matches!(name, "re.^" | "re.loop") || OPERATORS.iter().any(|(known, _)| *known == name)
-}
-
-pub(super) fn same_language(left: &Node, right: &Node) -> Result<bool, NoValue> {
+pub(in crate::theory) fn same_language(left: &Node, right: &Node) -> Result<bool, NoValue> {
     let mut regex = Regex::new(left)?;
     let start = (regex.root, regex.read(right)?);
     // One code point from each stretch of the alphabet that no range divides.
@@ -88,7 +55,7 @@ enum Form {
 }
 
 /// A regular expression with the derivatives met so far, each kept once.
-pub(super) struct Regex {
+pub(in crate::theory) struct Regex {
     /// Each form, and whether it accepts the empty string.
     forms: Vec<(Form, bool)>,
     ids: FxHashMap<Form, Id>,
@@ -99,7 +66,7 @@ pub(super) struct Regex {
 }
 
 impl Regex {
-    pub(super) fn new(node: &Node) -> Result<Regex, NoValue> {
+    pub(in crate::theory) fn new(node: &Node) -> Result<Regex, NoValue> {
         let (ids, derivatives) = Default::default();
         let mut regex = Regex { forms: Vec::new(), ids, derivatives, steps: 0, depth: 0, root: NOTHING };
         for form in [Form::Union(Vec::new()), Form::Empty, Form::Not(NOTHING)] {
@@ -109,18 +76,18 @@ impl Regex {
         Ok(regex)
     }
 
-    pub(super) fn accepts(&mut self, text: &str) -> Result<bool, NoValue> {
+    pub(in crate::theory) fn accepts(&mut self, text: &str) -> Result<bool, NoValue> {
         let rest = text.chars().try_fold(self.root, |rest, letter| self.derive(rest, letter.into()))?;
         Ok(self.is_nullable(rest))
     }
 
     /// The byte range of the leftmost shortest match.
-    pub(super) fn first(&mut self, text: &str) -> Result<Option<(usize, usize)>, NoValue> {
+    pub(in crate::theory) fn first(&mut self, text: &str) -> Result<Option<(usize, usize)>, NoValue> {
         if self.is_nullable(self.root) { Ok(Some((0, 0))) } else { self.next_match(text, 0) }
     }
 
     /// The byte ranges of the shortest matches that are not empty, from left to right.
-    pub(super) fn all(&mut self, text: &str) -> Result<Vec<(usize, usize)>, NoValue> {
+    pub(in crate::theory) fn all(&mut self, text: &str) -> Result<Vec<(usize, usize)>, NoValue> {
         let mut found: Vec<(usize, usize)> = Vec::new();
         while let Some(next) = self.next_match(text, found.last().map_or(0, |last| last.1))? {
             found.push(next);
@@ -188,7 +155,7 @@ impl Regex {
     /// What may follow `letter` in a string that `id` accepts.
     fn derive(&mut self, id: Id, letter: u32) -> Result<Id, NoValue> {
         self.steps += 1;
-        if self.steps > MAX_STEPS || self.depth > super::MAX_NODE_DEPTH as usize {
+        if self.steps > MAX_STEPS || self.depth > MAX_NODE_DEPTH as usize {
             return Err(NoValue::TooLarge);
         }
         if let Some(&known) = self.derivatives.get(&(id, letter)) {
