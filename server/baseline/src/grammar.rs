@@ -64,7 +64,9 @@ impl Grammar<'_> {
             expand(&function.body).walk(&mut |expr| {
                 has_nodes |= matches!(expr, Expr::App(Op::Construct(_), _) | Expr::Const(Value::Node(_)));
             });
-            !has_nodes && function.params.iter().map(|param| &param.sort).chain([&function.result]).all(has_theory)
+            !has_nodes
+                && !function.is_recursive()
+                && function.params.iter().map(|param| &param.sort).chain([&function.result]).all(has_theory)
         };
         let functions = self.language.functions.iter().enumerate().filter(move |(_, function)| is_usable(function));
         functions.map(|(place, function)| (format!("{FUNCTION_PREFIX}{place}"), &**function))
@@ -192,10 +194,11 @@ fn expand(expr: &Expr) -> Expr {
     let Expr::App(op, args) = expr else { return expr.clone() };
     let args: Vec<Expr> = args.iter().map(expand).collect();
     match op {
-        Op::Call(function) => expand(&function.body).substitute(&|var| match var {
-            Var::Input(place) => args[place].clone(),
-            _ => Expr::Var(var),
-        }),
+        _ if let Some(function) = op.function().filter(|function| !function.is_recursive()) => expand(&function.body)
+            .substitute(&|var| match var {
+                Var::Input(place) => args[place].clone(),
+                _ => Expr::Var(var),
+            }),
         _ => Expr::app(op.clone(), args),
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use semlens_language::{
-    Clause, Expr, Language, Name, Node, Op, Param, Query, RelationId, Rule, RuleId, Run, Sort, Step, Value, Var,
+    Clause, Expr, Function, Helpers, Kind, Language, Name, Node, Op, Param, Query, RelationId, Rule, RuleId, Run, Sort,
+    Step, Value, Var,
 };
 
 /// Something that makes sense in one version of a language.
@@ -27,7 +28,10 @@ impl Held<Arc<Rule>> {
         }
         let own = carrier.signature(self.id.relation)?;
         let clauses = self.value.clauses.iter().map(|clause| carrier.clause(clause, &own));
-        Some(Arc::new(Rule { clauses: clauses.collect::<Option<_>>()? }))
+        let rule = Rule { clauses: clauses.collect::<Option<_>>()? };
+        // A function that the file no longer defines as it did stays with the rule, as one of its own.
+        let is_kept = |function: &Arc<Function>| carrier.keeps_function(function);
+        rule.functions().iter().all(is_kept).then(|| Arc::new(Helpers::new(to).adopt(&rule)))
     }
 }
 
@@ -58,19 +62,53 @@ struct Signature {
     outputs: Vec<usize>,
 }
 
-impl Carrier<'_> {
+impl<'a> Carrier<'a> {
     /// Whether a sort has the values that it had.
     fn keeps(&self, sort: &Sort) -> bool {
-        match sort {
-            Sort::Array(key, value) => self.keeps(key) && self.keeps(value),
+        match sort.kind() {
+            Kind::Array(key, value) => self.keeps(key) && self.keeps(value),
+            Kind::Seq(element) => self.keeps(element),
             // Datatypes refer to each other, so one is the same only if all are.
-            Sort::Datatype(_) => self.keeps_datatypes(),
+            Kind::Datatype(_) => self.keeps_datatypes(),
             _ => true,
         }
     }
 
     fn keeps_datatypes(&self) -> bool {
         self.from.datatypes.iter().all(|datatype| self.to.datatypes.contains(datatype))
+    }
+
+    fn keeps_function(&self, function: &Function) -> bool {
+        let mut is_kept = function.params.iter().all(|param| self.keeps(&param.sort)) && self.keeps(&function.result);
+        function.body.walk(&mut |part| is_kept &= self.keeps_top(part));
+        is_kept
+    }
+
+    /// Whether an expression's own operator or value is still there.
+    fn keeps_top(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Const(value) => self.keeps_value(value),
+            Expr::App(Op::Construct(name) | Op::Is(name) | Op::Field { constructor: name, .. }, _) => {
+                self.keeps_constructor(name)
+            }
+            Expr::Var(_) | Expr::App(..) => true,
+        }
+    }
+
+    fn keeps_value(&self, value: &Value) -> bool {
+        let Value::Node(node) = value else { return true };
+        let is_declared = |node: &&Node| Op::named(node.constructor()).is_none();
+        value.as_node().filter(is_declared).is_none_or(|node| self.keeps_constructor(node.constructor()))
+            && node.fields().iter().all(|field| self.keeps_value(field))
+    }
+
+    /// A rule may build terms, so it relies on those productions too.
+    fn keeps_constructor(&self, name: &Name) -> bool {
+        let productions = |language: &'a Language| {
+            let all = language.term_types.iter().flat_map(|it| it.productions.iter().map(|own| (&it.name, own)));
+            all.filter(|(_, production)| production.name == *name)
+        };
+        self.keeps_datatypes() && productions(self.from).eq(productions(self.to))
     }
 
     fn signature(&self, id: RelationId) -> Option<Signature> {
@@ -118,20 +156,10 @@ impl Carrier<'_> {
     }
 
     fn expr(&self, expr: &Expr, own: &Signature) -> Option<Expr> {
-        let constructs = |name: &str| name.starts_with("re.") || name == "str.to_re" || self.keeps_datatypes();
         match expr {
+            _ if !self.keeps_top(expr) => None,
             Expr::Var(Var::Input(old)) => Some(Expr::Var(Var::Input(own.inputs.iter().position(|it| it == old)?))),
-            Expr::Const(Value::Node(node)) if !constructs(node.constructor()) => None,
             Expr::Var(_) | Expr::Const(_) => Some(expr.clone()),
-            Expr::App(Op::Construct(_) | Op::Is(_) | Op::Field { .. }, _) if !self.keeps_datatypes() => None,
-            // The file no longer defines this function as it did, so the rule spells it out.
-            Expr::App(Op::Call(function), args) if !self.to.functions.contains(function) => {
-                let argument = |var| match var {
-                    Var::Input(place) => args[place].clone(),
-                    other => Expr::Var(other),
-                };
-                self.expr(&function.body.substitute(&argument), own)
-            }
             Expr::App(op, args) => {
                 Some(Expr::App(op.clone(), args.iter().map(|arg| self.expr(arg, own)).collect::<Option<_>>()?))
             }

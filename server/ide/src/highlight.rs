@@ -57,7 +57,7 @@ fn class(atom: Sexp, before: Sexp) -> Option<Class> {
         (Kind::Symbol, word) if RESERVED.contains(&word) => Class::Keyword,
         (Kind::Symbol, word) if SORTS.iter().any(|(name, ..)| *name == word) => Class::Sort,
         (Kind::Symbol, word) if before.text() == "_" && word.starts_with("bv") => Class::Number,
-        (Kind::Symbol, word) if Op::named(word).is_some() || matches!(before.text(), "_" | "as") => Class::Operator,
+        (Kind::Symbol, word) if Op::is_theory_name(word) || matches!(before.text(), "_" | "as") => Class::Operator,
         (Kind::Symbol, _) => return None,
     })
 }

@@ -41,6 +41,11 @@ impl Op {
         })
     }
 
+    /// Whether some theory has an operator or a constant that is written as this symbol.
+    pub fn is_theory_name(name: &str) -> bool {
+        theory::has_name(name)
+    }
+
     /// The name under which [`Op::resolve`] gives this operator, if it does.
     pub fn theory_name(&self) -> Option<&str> {
         theory::operator_of(self).map(|operator| operator.name)

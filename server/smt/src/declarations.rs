@@ -1,11 +1,15 @@
 //! A language's sorts and functions in standard SMT-LIB, where term types are datatypes.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use semlens_language::print::Symbol;
-use semlens_language::{Expr, Language, Name, Op, Param, Sort, Value, Var};
+use semlens_language::{Expr, Function, Language, Name, Op, Param, Sort, Value, Var, functions_called};
 
 pub(crate) struct Declarations<'a> {
     language: &'a Language,
+    /// The language's, then the tests for where the recursive ones have a value.
+    functions: Vec<Arc<Function>>,
     /// By term type and production. SemGuS lets term types share a constructor, and SMT-LIB does not.
     renamed: FxHashMap<(Name, Name), Name>,
     taken: FxHashSet<Name>,
@@ -13,7 +17,14 @@ pub(crate) struct Declarations<'a> {
 
 impl<'a> Declarations<'a> {
     pub fn new(language: &'a Language) -> Declarations<'a> {
-        let mut taken: FxHashSet<Name> = language.functions.iter().map(|function| function.name.clone()).collect();
+        // A test for a function's domain calls those for its callees, which come before it.
+        let mut functions = language.functions.clone();
+        for test in language.functions.iter().filter_map(|function| function.domain()) {
+            let needed = functions_called([&Expr::app(Op::Call(test), [])]);
+            let new: Vec<_> = needed.into_iter().filter(|function| !functions.contains(function)).collect();
+            functions.extend(new);
+        }
+        let mut taken: FxHashSet<Name> = functions.iter().map(|function| function.name.clone()).collect();
         taken.extend(language.relations.iter().map(|relation| relation.name.clone()));
         for constructor in language.datatypes.iter().flat_map(|datatype| &datatype.constructors) {
             taken.insert(constructor.name.clone());
@@ -29,7 +40,7 @@ impl<'a> Declarations<'a> {
             (key, name)
         };
         let renamed = clashes.into_iter().map(rename).collect();
-        Declarations { language, renamed, taken }
+        Declarations { language, functions, renamed, taken }
     }
 
     /// Whether a variable of this name would hide something that is declared.
@@ -62,11 +73,20 @@ impl<'a> Declarations<'a> {
             let rows: Vec<String> = types.iter().map(|(_, row)| format!("({})", row.join("\n    "))).collect();
             text += &format!("(declare-datatypes ({})\n  ({}))\n", names.join(" "), rows.join("\n   "));
         }
-        for function in &language.functions {
-            let param = |var| if let Var::Input(place) = var { function.params.get(place) } else { None };
-            let body = self.expr(&function.body, Some(&function.result), &param);
-            let (name, params) = (Symbol(&function.name), binders(&function.params));
-            text += &format!("(define-fun {name} ({params}) {} {body})\n", function.result);
+        let are_mutual =
+            |left: &Arc<Function>, right: &Arc<Function>| left.recursive_group().is_some_and(|all| all.contains(right));
+        for group in self.functions.chunk_by(are_mutual) {
+            let parts = group.iter().map(|function| {
+                let params = function.parameters();
+                let param = |var| if let Var::Input(place) = var { params.get(place) } else { None };
+                let head = format!("{} ({}) {}", Symbol(&function.name), binders(&params), function.result);
+                (head, self.expr(&function.body, Some(&function.result), &param))
+            });
+            let (heads, bodies): (Vec<_>, Vec<_>) = parts.unzip();
+            text += &match group {
+                [only] if !only.is_recursive() => format!("(define-fun {} {})\n", heads[0], bodies[0]),
+                _ => format!("(define-funs-rec (({})) ({}))\n", heads.join(") ("), bodies.join(" ")),
+            };
         }
         text
     }

@@ -1,6 +1,6 @@
 //! Boolean expressions, built without trivial parts.
 
-use semlens_language::{Expr, Op, Value, Var};
+use semlens_language::{Expr, Op, Value};
 
 const TRUE: Expr = Expr::Const(Value::Bool(true));
 const FALSE: Expr = Expr::Const(Value::Bool(false));
@@ -56,50 +56,5 @@ pub(crate) fn fold(expr: &Expr) -> Expr {
 /// A solver gives some value to a division by zero and to a selector on another constructor. A clause that is run
 /// does not apply there.
 pub fn definedness(expr: &Expr) -> Vec<Expr> {
-    let mut conditions = Vec::new();
-    collect(expr, &mut conditions);
-    conditions
-}
-
-fn collect(expr: &Expr, conditions: &mut Vec<Expr>) {
-    let Expr::App(op, args) = expr else { return };
-    let mut only_if = |reached: &dyn Fn() -> Expr, arg: &Expr| {
-        let needed = definedness(arg);
-        if !needed.is_empty() {
-            conditions.push(implies(reached(), all(needed)));
-        }
-    };
-    match (op, &**args) {
-        (Op::Ite, [test, then, otherwise]) => {
-            only_if(&|| TRUE, test);
-            only_if(&|| test.clone(), then);
-            only_if(&|| not(test.clone()), otherwise);
-        }
-        (Op::And | Op::Implies | Op::Or, _) => {
-            let goes_on = |test: &Expr| if *op == Op::Or { not(test.clone()) } else { test.clone() };
-            for (place, arg) in args.iter().enumerate() {
-                only_if(&|| all(args[..place].iter().map(goes_on)), arg);
-            }
-        }
-        _ => {
-            args.iter().for_each(|arg| collect(arg, conditions));
-            conditions.extend(own_conditions(op, args));
-        }
-    }
-}
-
-fn own_conditions(op: &Op, args: &[Expr]) -> Vec<Expr> {
-    match op {
-        Op::Div | Op::Mod => {
-            let zero = Expr::Const(Value::int(0));
-            let may_be_zero = |divisor: &&Expr| !matches!(divisor, Expr::Const(_)) || **divisor == zero;
-            args.iter().skip(1).filter(may_be_zero).map(|divisor| not(equal(divisor.clone(), zero.clone()))).collect()
-        }
-        Op::Field { constructor, .. } => vec![Expr::app(Op::Is(constructor.clone()), args.iter().cloned())],
-        Op::Call(function) => {
-            let argument = |var| if let Var::Input(place) = var { args[place].clone() } else { Expr::Var(var) };
-            definedness(&function.body).iter().map(|condition| condition.substitute(&argument)).collect()
-        }
-        _ => Vec::new(),
-    }
+    expr.domain()
 }

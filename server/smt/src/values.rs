@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rustc_hash::FxHashSet;
-use semlens_language::{Array, BitVec, Expr, IBig, Language, Node, Op, Sort, Value};
+use semlens_language::{Array, BitVec, Expr, IBig, Kind, Language, Node, RBig, RoundingMode, Sort, Value};
 
 /// How deep a drawn datatype value or term may nest.
 const DEPTH: usize = 3;
@@ -31,8 +31,10 @@ impl<'a> Values<'a> {
         while let Some(expr) = pending.pop() {
             expr.walk(&mut |part| match part {
                 Expr::Const(value) => self.take(value),
-                Expr::App(Op::Call(function), _) if called.insert(&function.name) => pending.push(&function.body),
-                _ => {}
+                Expr::App(op, _) => {
+                    pending.extend(op.function().filter(|it| called.insert(&it.name)).map(|it| &it.body))
+                }
+                Expr::Var(_) => {}
             });
         }
     }
@@ -42,6 +44,7 @@ impl<'a> Values<'a> {
             Value::Int(number) => self.numbers.push(number.clone()),
             Value::BitVec(vector) => self.numbers.push(vector.bits().clone().into()),
             Value::String(text) => self.strings.push(text.clone()),
+            Value::Node(_) if let Some(number) = value.as_real() => self.numbers.push(number.floor()),
             Value::Node(node) => node.fields().iter().for_each(|field| self.take(field)),
             Value::Bool(_) | Value::Array(_) => {}
         }
@@ -76,12 +79,29 @@ impl<'a> Values<'a> {
                     language.term_types[language.term_type_named(name)?].productions.choose(&mut self.random)?;
                 Value::Node(Node::new(production.name.clone(), self.fields(production.children.iter(), depth)?))
             }
-            Sort::Opaque(..) => return None,
+            Sort::Opaque(..) => match sort.kind() {
+                Kind::Real => Value::real(self.ratio()),
+                Kind::RoundingMode => Value::rounding(*RoundingMode::ALL.choose(&mut self.random)?),
+                Kind::Float(format) => {
+                    let near = format.nearest(RoundingMode::NearestEven, &self.ratio());
+                    let all = [near, near, near, format.sign(), format.infinity(), format.nan()];
+                    Value::float(format, *all.choose(&mut self.random)?)
+                }
+                Kind::Seq(element) => {
+                    let length = self.random.random_range(0..4);
+                    Value::seq(element, self.fields(std::iter::repeat_n(element, length), depth)?)
+                }
+                _ => return None,
+            },
         })
     }
 
     fn fields<'s>(&mut self, sorts: impl Iterator<Item = &'s Sort>, depth: usize) -> Option<Vec<Value>> {
         sorts.map(|sort| self.draw_within(sort, depth.checked_sub(1)?)).collect()
+    }
+
+    fn ratio(&mut self) -> RBig {
+        RBig::from_parts(self.number(), self.random.random_range(1..=2u8).into())
     }
 
     fn number(&mut self) -> IBig {

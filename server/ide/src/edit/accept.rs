@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use semlens_language::print::{self, Layout};
 use semlens_language::read::RuleState;
-use semlens_language::{RelationId, Rule, RuleId, Source};
+use semlens_language::{Helpers, RelationId, Rule, RuleId, Source};
 use semlens_syntax::{Sexp, Span, Tree};
 
-use super::style;
+use super::{definitions, style};
 use crate::TextEdit;
 
 /// Whether [`accept`] has a place for this production's rule: its case, or a well-formed match that lacks one.
@@ -19,14 +19,17 @@ pub fn can_accept(source: &Source, id: RuleId) -> bool {
 /// The edits, in the order of the text, that make these the written rules of their productions.
 ///
 /// A new case goes after the case of the nearest earlier production, and a written one is replaced. Accepting rules one
-/// at a time, in any order, gives the same text as accepting them at once.
+/// at a time, in any order, gives the same text as accepting them at once. The functions that they call and that the
+/// file lacks are defined before the relations, in the order in which they come to be needed.
 pub fn accept(source: &Source, rules: &[(RuleId, &Rule)]) -> Vec<TextEdit> {
     let rules: BTreeMap<RuleId, &Rule> = rules.iter().copied().filter(|(id, _)| can_accept(source, *id)).collect();
     let indent = style::indent(&source.tree);
-    let mut edits = Vec::new();
+    let mut helpers = Helpers::for_file(source);
+    let rules: Vec<(RuleId, Rule)> = rules.into_iter().map(|(id, rule)| (id, helpers.adopt(rule))).collect();
+    let mut edits = definitions::write(source, &helpers, &indent);
     for relation in source.language.relation_ids() {
         let own: Vec<_> =
-            rules.iter().filter(|(id, _)| id.relation == relation).map(|(id, rule)| (*id, *rule)).collect();
+            rules.iter().filter(|(id, _)| id.relation == relation).map(|(id, rule)| (*id, rule)).collect();
         if let Some(list) = case_list(source, relation).filter(|_| !own.is_empty()) {
             edits.extend(Match::new(source, relation, list, &indent).write(&own));
         }

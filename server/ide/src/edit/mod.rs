@@ -1,6 +1,7 @@
 //! Changes to a file's text that touch no other byte.
 
 mod accept;
+mod definitions;
 mod signature;
 mod style;
 #[cfg(test)]

@@ -154,3 +154,27 @@ fn a_body_that_is_no_match_is_left_alone() {
     let text = file("()").replace("(match t ())", "(= r x)");
     assert_eq!(accepted(&text, &[0, 1, 2]), text);
 }
+
+#[test]
+fn helpers_are_written_once_between_their_datatypes_and_the_relations() {
+    let text = |functions: &str, cases: &str| {
+        format!(
+            "(declare-term-types ((E 0)) (((f) (g))))\n(declare-datatype L ((nil) (cons (hd Int) (tl L))))\n\n\
+             {functions}; The rules.\n(define-funs-rec ((Sem ((t E) (l L) (r Int)) Bool))\n  \
+             ((! (match t ({cases})) :input (l) :output (r))))\n"
+        )
+    };
+    let length = "(define-fun-rec len ((l L)) Int (match l ((nil 0) ((cons l_hd l_tl) (+ 1 (len l_tl))))))\n\n";
+    let taught = read(&text(length, "(f (= r (len l))) (g (= r (- (len l))))")).language;
+    let rules: Vec<_> = taught.rule_ids().map(|id| (id, taught.written_rule(id).unwrap())).collect();
+    let accepted = |text: &str, rules: &[_]| apply(text, &accept(&read(text), rules));
+
+    let blank = text("", "");
+    let whole = accepted(&blank, &rules);
+    assert!(whole.contains(&format!("(tl L))))\n\n{length}; The rules.")), "{whole}");
+    assert_eq!(read(&whole).language, taught);
+    assert_eq!(accepted(&accepted(&blank, &rules[1..]), &rules[..1]), whole);
+
+    let taken = accepted(&format!("{blank}(synth-fun len () E)"), &rules);
+    assert!(taken.contains("(f (= r (len_2 l)))") && read(&taken).problems.is_empty(), "{taken}");
+}

@@ -3,7 +3,7 @@
 //! State is left implicit as long as it flows the plain way, from each run to the next and then out.
 
 use semlens_language::print::{Names, Symbol};
-use semlens_language::{Clause, Expr, Language, Op, Relation, Rule, RuleId, Run, Step, Value, Var};
+use semlens_language::{Clause, Expr, Helpers, Language, Op, Relation, Rule, RuleId, Run, Step, Value, Var};
 
 use super::escape::{one_line, shorten};
 use super::program::{Action, program};
@@ -15,6 +15,7 @@ const FEW_OUTPUTS: usize = 3;
 
 /// At most `limit` characters on one line, with no control characters.
 pub fn hint(language: &Language, id: RuleId, rule: &Rule, limit: usize) -> String {
+    let rule = &Helpers::new(language).adopt(rule);
     let names = Names::new(language, id, &without_result_names(rule));
     let relation = language.relation(id.relation);
     let never = Step::Guard(Expr::Const(Value::Bool(false)));

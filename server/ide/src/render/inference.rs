@@ -1,7 +1,7 @@
 //! A rule as inference rules, one for each clause.
 
-use semlens_language::print::{Names, Symbol};
-use semlens_language::{Clause, Expr, Language, Op, RelationId, Rule, RuleId, Step, Value, Var};
+use semlens_language::print::{Names, Symbol, with_patterns};
+use semlens_language::{Clause, Expr, Helpers, Language, Op, RelationId, Rule, RuleId, Step, Value, Var};
 use serde::Serialize;
 
 /// Outputs that take more characters than this move out of the conclusion, into an equation each.
@@ -17,6 +17,7 @@ pub struct Inference {
 }
 
 pub fn inference(language: &Language, id: RuleId, rule: &Rule) -> Vec<Inference> {
+    let rule = &with_patterns(language, id, &Helpers::new(language).adopt(rule));
     let names = Names::new(language, id, rule);
     let constructor = Symbol(&language.production(id).name);
     let children: String = names.children().iter().map(|name| format!(" {}", Symbol(name))).collect();
@@ -67,12 +68,17 @@ fn settles(clause: &Clause, step: &Step) -> Option<(Var, bool)> {
     clause.steps.iter().any(gives).then_some((*var, truth))
 }
 
-/// The inference rules drawn for a font of fixed width, with an empty line between them.
+/// The inference rules drawn for a font of fixed width, with an empty line between them. The functions that they call
+/// and that the file lacks come last.
 pub fn inference_text(language: &Language, id: RuleId, rule: &Rule, width: usize) -> String {
     if rule.clauses.is_empty() {
         return "no result".into();
     }
-    inference(language, id, rule).iter().map(|one| draw(one, width)).collect::<Vec<_>>().join("\n\n")
+    let mut helpers = Helpers::new(language);
+    helpers.adopt(rule);
+    let definitions =
+        helpers.added().iter().map(|function| wrap(&format!("where {}", function.infix()), width).join("\n"));
+    inference(language, id, rule).iter().map(|one| draw(one, width)).chain(definitions).collect::<Vec<_>>().join("\n\n")
 }
 
 fn judgement(

@@ -42,7 +42,7 @@ pub fn program(paths: &[&[Action]]) -> String {
                     outputs.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
                 }
             });
-            branches.collect::<Vec<_>>().join(" or ")
+            branches.collect::<Vec<_>>().join(" else ")
         }
     }
 }
@@ -50,13 +50,24 @@ pub fn program(paths: &[&[Action]]) -> String {
 /// What follows a test without which there is no result.
 fn required(test: &str, rests: &[&[Action]]) -> String {
     if let [(Action::Test { holds, .. }, rests)] = branches(rests).as_slice() {
-        return required(&format!("{test} and {holds}"), rests);
+        return required(&format!("{} && {}", conjunct(test), conjunct(holds)), rests);
     }
     match program(rests) {
         then if then.is_empty() => format!("no change if {test}"),
         then if then.contains(['{', ';']) || then.contains(" if ") => format!("only if {test}: {then}"),
         then => format!("{then} if {test}"),
     }
+}
+
+/// A test in parentheses, if it has an operator outside of any that binds less tightly than `&&`.
+fn conjunct(test: &str) -> String {
+    let (mut depth, mut is_quoted) = (0, false);
+    let is_loose = test.char_indices().any(|(at, c)| {
+        is_quoted ^= c == '"';
+        depth += if is_quoted { 0 } else { i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']')) };
+        depth == 0 && !is_quoted && [" || ", " => ", " ? "].iter().any(|sign| test[at..].starts_with(sign))
+    });
+    if is_loose { format!("({test})") } else { test.into() }
 }
 
 fn choice((test, then): (&str, &[&[Action]]), (negation, otherwise): (&str, &[&[Action]])) -> String {

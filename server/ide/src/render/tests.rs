@@ -106,7 +106,7 @@ fn hints_of_written_rules_condense_outputs_and_join_guards() {
     );
     let language = &source.language;
     let hints = language.rule_ids().map(|id| hint(language, id, language.written_rule(id).unwrap(), HINT_WIDTH));
-    let expected = ["X_* = !a_*", "X_* = false", "X_1 = s == 1, others = false", "X_* = true if s > 0 and s < 9"];
+    let expected = ["X_* = !a_*", "X_* = false", "X_1 = s == 1, others = false", "X_* = true if s > 0 && s < 9"];
     assert_eq!(hints.collect::<Vec<_>>(), expected);
 }
 

@@ -5,13 +5,20 @@ use rustc_hash::FxHashMap;
 use super::layout::{Sexp, Shape};
 use super::smt::{Smt, conjunction};
 use super::{Layout, Names, with_patterns};
-use crate::{Clause, Expr, Kind, Language, Name, Relation, Rule, RuleId, Run, Sort, Step, Value, Var};
+use crate::{Clause, Expr, Helpers, Kind, Language, Name, Relation, Rule, RuleId, Run, Sort, Step, Value, Var};
 
 /// `(PATTERN CLAUSE...)`, in the forms that the reference SemGuS parser reads. It has no final line end.
 ///
 /// [`Helpers`](crate::Helpers) gives the definitions of the functions that it calls.
 pub fn case(language: &Language, id: RuleId, rule: &Rule, layout: &Layout) -> String {
     case_tree(language, id, &with_patterns(language, id, rule)).lay_out(layout)
+}
+
+/// The definitions of the functions that a rule calls and that the language lacks, then its case.
+pub fn case_with_helpers(language: &Language, id: RuleId, rule: &Rule, layout: &Layout) -> String {
+    let mut helpers = Helpers::new(language);
+    let case = case(language, id, &helpers.adopt(rule), layout);
+    [helpers.definitions(layout), vec![case]].concat().join(&format!("{}{}", layout.line_end, layout.margin))
 }
 
 pub(super) fn case_tree(language: &Language, id: RuleId, rule: &Rule) -> Sexp {

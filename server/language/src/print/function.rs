@@ -21,9 +21,14 @@ pub fn definitions(language: &Language, functions: &[Arc<Function>], layout: &La
 }
 
 impl Function {
+    /// Its parameters, under names that are not empty and hide nothing that its body uses.
+    pub fn parameters(&self) -> Vec<Param> {
+        parameters(self).0
+    }
+
     /// The definition for people: `gap(a, b) = a < b ? b - a : a - b`.
     pub fn infix(&self) -> String {
-        let names = parameters(self).0;
+        let names = self.parameters();
         let list: Vec<String> = names.iter().map(|param| Symbol(&param.name).to_string()).collect();
         let list = if list.is_empty() { String::new() } else { format!("({})", list.join(", ")) };
         let name = |var| if let Var::Input(place) = var { names[place].name.clone() } else { Name::default() };

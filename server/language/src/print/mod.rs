@@ -13,7 +13,7 @@ mod smt;
 mod tests;
 
 pub use atom::Symbol;
-pub use case::case;
+pub use case::{case, case_with_helpers};
 pub use file::file;
 pub use function::definitions;
 pub use layout::Layout;

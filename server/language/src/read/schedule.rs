@@ -11,8 +11,6 @@ use super::steps::{finish, undetermined};
 use super::{Conjunct, Premise, Undetermined};
 use crate::{Clause, Expr, Language, Op, Param, Run, Step, Var};
 
-/// The least rank of a premise among the goals that are ready.
-const PREMISE: u8 = 2;
 /// Each round of solving looks at every goal, so a long chain of equations written backwards is left unsolved.
 const MAX_SOLVED_GOALS: usize = 2000;
 
@@ -124,7 +122,7 @@ impl<'a> Scheduler<'a> {
         let rank = match (&self.goals[id].task, self.goals[id].missing) {
             (Some(Task::Condition(_)), 0) => 0,
             (Some(Task::Condition(_)), 1) => 1,
-            (Some(Task::Premise(premise)), 0) => PREMISE + u8::from(premise.term == Expr::Var(Var::Subject)),
+            (Some(Task::Premise(premise)), 0) => 2 + u8::from(premise.term == Expr::Var(Var::Subject)),
             _ => return,
         };
         self.ready.insert((rank, id));
@@ -140,10 +138,11 @@ impl<'a> Scheduler<'a> {
 
     fn run(&mut self) {
         loop {
-            // A pattern is a guard too.
-            if self.ready.first().is_none_or(|&(rank, _)| rank >= PREMISE) && self.goals.len() <= MAX_SOLVED_GOALS {
+            // A pattern is a guard too, and takes its turn among them.
+            if !self.patterns.is_empty() && self.goals.len() <= MAX_SOLVED_GOALS {
                 self.patterns.retain(|&id| self.goals[id].task.is_some());
-                if self.solve_one_of(self.patterns.clone()) {
+                let is_next = |id: &usize| self.ready.first().is_none_or(|first| (0, *id) < *first);
+                if self.solve_one_of(self.patterns.iter().copied().filter(is_next).collect::<Vec<_>>()) {
                     continue;
                 }
             }
@@ -208,7 +207,12 @@ impl<'a> Scheduler<'a> {
         });
         let Some((id, conditions)) = inverted else { return false };
         self.goals[id].task = None;
-        conditions.into_iter().for_each(|condition| self.add_goal(Task::Condition(condition)));
+        for condition in conditions {
+            match condition {
+                Expr::App(Op::Is(_), _) => self.steps.push(Step::Guard(condition)),
+                _ => self.add_goal(Task::Condition(condition)),
+            }
+        }
         true
     }
 

@@ -12,7 +12,7 @@ fn each_slip_gives_one_problem_at_its_place() {
         ("(= r n)", "(= r -3)"),
         ("(= r n)", "(= r (n 1))"),
         ("(= r n)", "(= r #xZ)"),
-        ("(= r n)", "(= r 1.5)"),
+        ("(= r n)", "(= r (^ n 2))"),
         ("(= r n)", "(forall ((k Int)) (> r k))"),
         ("(= r n)", "(not (E.Sem t x r))"),
         ("(- a b)", "(- left b)"),

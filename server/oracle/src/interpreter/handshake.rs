@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
-use semlens_language::{Answer, Array, FaultKind, Language, Name, Node, Query, Sort, Value};
+use semlens_language::{Answer, Array, FaultKind, Kind, Language, Name, Node, Query, RoundingMode, Sort, Value};
 
 use super::pool::Pool;
 use crate::{Halt, Stop};
@@ -113,7 +113,14 @@ impl Simplest {
             Sort::String => Value::String("a".into()),
             Sort::RegLan => Value::Node(Node::new("re.allchar".into(), [])),
             Sort::Array(_, values) => Value::Array(Arc::new(Array::new(self.value(values)?, []))),
-            Sort::Datatype(_) | Sort::Term(_) | Sort::Opaque(..) => Value::Node(self.0.get(sort)?.clone()),
+            Sort::Datatype(_) | Sort::Term(_) => Value::Node(self.0.get(sort)?.clone()),
+            Sort::Opaque(..) => match sort.kind() {
+                Kind::Float(format) => Value::float(format, format.nearest(RoundingMode::NearestEven, &1.into())),
+                Kind::RoundingMode => Value::rounding(RoundingMode::NearestEven),
+                Kind::Real => Value::real(1.into()),
+                Kind::Seq(element) => Value::seq(element, self.value(element)),
+                _ => return None,
+            },
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use semlens_ide::{Code, Severity, edit, render};
 use semlens_language::print::{self, Layout};
+use semlens_language::{Helpers, Rule};
 use semlens_oracle::Stop;
 use semlens_session::{Backend, Ending, RuleStatus, Scope, State};
 use serde::Serialize;
@@ -95,7 +96,8 @@ pub fn describe(document: &Document, job: &Job, run: &Run, report: &mut Report) 
     let everything = job.options.scope == Scope::Everything || report.is_json();
     document.report(report, findings.filter(|finding| everything || has_bearing(finding.code)));
     if report.is_json() {
-        let productions = run.results.rules.iter().map(|status| Production::new(document, status));
+        let mut helpers = Helpers::for_file(document.analysis.source());
+        let productions = run.results.rules.iter().map(|status| Production::new(document, status, &mut helpers));
         report.field("productions", productions.collect::<Vec<_>>());
         report.field("requests", run.requests);
         report.field("seconds", job.elapsed().as_secs_f64());
@@ -109,6 +111,8 @@ struct Production<'a> {
     state: &'static str,
     /// The case of the match: as written, or as it would be.
     rule: Option<String>,
+    /// The definitions of the functions that a learned rule calls and that the file lacks, callees first.
+    helpers: Vec<String>,
     hint: Option<String>,
     searched: bool,
     rounds: usize,
@@ -119,10 +123,13 @@ struct Production<'a> {
 }
 
 impl<'a> Production<'a> {
-    fn new(document: &'a Document, status: &RuleStatus) -> Production<'a> {
+    fn new(document: &'a Document, status: &RuleStatus, helpers: &mut Helpers) -> Production<'a> {
         let (source, language, id) = (document.analysis.source(), document.analysis.language(), status.id);
         let written = source.case(id).filter(|_| status.written).map(|case| source.tree.slice(case.span).into());
-        let learned = status.acceptable();
+        let adopted = status.acceptable().map(|rule| helpers.adopt(rule));
+        let learned = adopted.as_ref();
+        let mut called = learned.filter(|_| !status.written).map(Rule::functions).unwrap_or_default();
+        called.retain(|function| helpers.added().contains(function));
         Production {
             relation: &language.relation(id.relation).name,
             name: &language.production(id).name,
@@ -132,6 +139,7 @@ impl<'a> Production<'a> {
                 _ => State::Unsolved.as_str(),
             },
             rule: written.or_else(|| Some(print::case(language, id, learned?, &Layout::default()))),
+            helpers: print::definitions(language, &called, &Layout::default()),
             hint: learned.or(language.written_rule(id)).map(|rule| render::hint(language, id, rule, HINT_LENGTH)),
             searched: status.searched,
             rounds: status.stats.rounds,
