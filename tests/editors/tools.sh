@@ -39,6 +39,23 @@ install_once() {
     echo "$version" >"$folder/.installed"
 }
 
+conda_install() {
+    micromamba create --quiet --yes --prefix "$PWD/env" --override-channels --channel conda-forge "$1"
+}
+
+# editor PROGRAM PACKAGE=VERSION: takes an editor from the PATH, or else from conda-forge, and puts it on the PATH.
+editor() {
+    local program=$1 package=$2
+    local folder=$TOOLS/${package%=*}
+    command -v "$program" >/dev/null && return
+    if [ ! -e "$folder/env/bin/$program" ] && ! command -v micromamba >/dev/null; then
+        echo "$program is not installed. Put it on the PATH, or install micromamba, which gets it from conda-forge." >&2
+        exit 2
+    fi
+    install_once "$folder" "conda-forge $package" conda_install "$package"
+    PATH=$folder/env/bin:$PATH
+}
+
 pip_install() {
     python3 -m venv .
     bin/pip install --quiet --disable-pip-version-check "$@"

@@ -8,7 +8,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as pause } from "node:timers/promises";
 
 const { chromium } = createRequire(new URL("../../../editors/vscode/", import.meta.url))("playwright-core");
-const { CHROMIUM, CODE_SERVER, CODE_SERVER_NODE, SCRATCH, SCREENSHOTS, VSIX } = process.env;
+const { CHROMIUM, SCRATCH, SCREENSHOTS, VSIX } = process.env;
 
 const PATIENCE_MS = 120_000;
 const RETRY_MS = 5000;
@@ -44,18 +44,15 @@ const plain = (text) => text.replaceAll("\u00a0", " ").replaceAll(/[\u200a\u200b
 
 export class Workbench {
   async start() {
-    const command = [
-      join(CODE_SERVER, "out/node/entry.js"),
-      ...["--user-data-dir", join(SCRATCH, "user"), "--extensions-dir", join(SCRATCH, "extensions")],
-    ];
+    const command = ["--user-data-dir", join(SCRATCH, "user"), "--extensions-dir", join(SCRATCH, "extensions")];
     const env = { ...process.env, EXTENSIONS_GALLERY: "{}" };
-    execFileSync(CODE_SERVER_NODE, [...command, "--install-extension", VSIX], { env, stdio: "pipe" });
+    execFileSync("code-server", [...command, "--install-extension", VSIX], { env, stdio: "pipe" });
     mkdirSync(join(SCRATCH, "user/User"), { recursive: true });
     writeFileSync(join(SCRATCH, "user/User/settings.json"), JSON.stringify(SETTINGS));
 
     command.push("--bind-addr", "127.0.0.1:0", "--auth", "none");
     command.push("--disable-telemetry", "--disable-update-check", "--disable-proxy");
-    this.server = spawn(CODE_SERVER_NODE, command, { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
+    this.server = spawn("code-server", command, { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
     process.once("exit", () => this.#stopServer());
     for await (const line of createInterface({ input: this.server.stdout })) {
