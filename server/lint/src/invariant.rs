@@ -120,12 +120,9 @@ impl Fact for Redundant {
         for &place in &places[1..] {
             finding = finding.with_related(span(place), format!("always equals {kept}"));
         }
-        let remaining =
-            relation.output_params().map(|param| &param.name).filter(|name| !self.outputs[1..].contains(name));
-        let duty = format!("the interpreter must then return only {}", list(remaining));
-        finding = finding.with_help(format!("merge them into {kept}; {duty}"));
+        finding = finding.with_help(format!("merge them into {kept}; the interpreter need not change"));
         Some(match merge(source, id, &places) {
-            Some(edits) => finding.with_fix(format!("Merge {} into {kept} ({duty})", list(&self.outputs[1..])), edits),
+            Some(edits) => finding.with_fix(format!("Merge {} into {kept}", list(&self.outputs[1..])), edits),
             None => finding,
         })
     }

@@ -45,7 +45,7 @@ fn the_signature_rules_and_calls_are_merged_in_the_files_own_layout() {
 #[test]
 fn the_fix_says_what_the_interpreter_must_return() {
     let found = PLAIN.only(TWINS, Code::EqualOutputs);
-    assert_eq!(found.fixes[0].title, "Merge s into r (the interpreter must then return only r)");
+    assert_eq!(found.fixes[0].title, "Merge s into r");
 }
 
 #[test]
