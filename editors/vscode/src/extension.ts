@@ -15,15 +15,32 @@ export async function activate({ extensionUri, subscriptions }: vscode.Extension
   const statusBar = new StatusBar(server);
   const view = new SemanticsView(server, extensionUri);
 
+  let lastActive: vscode.TextDocument | undefined;
+  /** The SemGuS file in front, or the one whose interpreter or semantics is. */
   const activeDocument = () => {
     const document = vscode.window.activeTextEditor?.document;
-    return document?.languageId === LANGUAGE ? document : view.focusedDocument;
+    if (document?.languageId === LANGUAGE) return (lastActive = document);
+    const candidates = [lastActive, ...vscode.workspace.textDocuments];
+    return view.focusedDocument ?? candidates.find((it) => it && document && server.mayBeSource(document.uri, it));
+  };
+
+  let lastRun = "";
+  const evaluate = async (document: vscode.TextDocument) => {
+    const editor = vscode.window.activeTextEditor;
+    const selected = editor?.document === document ? document.getText(editor.selection) : "";
+    const run = await vscode.window.showInputBox({
+      prompt: "A term, and a value for each input",
+      placeHolder: "($+ $x $y) x=1 y=2",
+      value: selected || lastRun,
+    });
+    if (run) await server.execute("semlens.evaluate", document, (lastRun = run));
   };
 
   let timer: NodeJS.Timeout | undefined;
   const redraw = () => {
     timer ??= setTimeout(() => {
       timer = undefined;
+      void vscode.commands.executeCommand("setContext", "semlens.hasFile", activeDocument() !== undefined);
       statusBar.refresh(activeDocument());
       void gutter.refresh();
       void view.refresh(activeDocument());
@@ -39,6 +56,8 @@ export async function activate({ extensionUri, subscriptions }: vscode.Extension
   const commands = {
     learnRules: onFile((document) => server.execute("semlens.learn", document)),
     acceptAllRules: onFile((document) => server.execute("semlens.acceptAll", document)),
+    replaceMismatchedRules: onFile((document) => server.execute("semlens.replaceAll", document)),
+    evaluateTerm: onFile(evaluate),
     cancelRun: onFile((document) => server.execute("semlens.cancel", document)),
     withdrawTrust: onFile((document) => server.execute("semlens.revokeTrust", document)),
     showSemantics: onFile((document) => view.show(document)),

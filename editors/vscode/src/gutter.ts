@@ -1,6 +1,6 @@
 /** An icon in the gutter for the state of each production. */
 import * as vscode from "vscode";
-import { STATES, type Report } from "./protocol";
+import { STATES, shownState, type Report } from "./protocol";
 import { LANGUAGE, type Server } from "./server";
 
 export class Gutter implements vscode.Disposable {
@@ -35,7 +35,8 @@ export class Gutter implements vscode.Disposable {
 
   private draw(editor: vscode.TextEditor, report: Report | undefined): void {
     const worstOnLine = new Map<number, number>();
-    for (const { state, range } of report?.productions ?? []) {
+    for (const production of report?.productions ?? []) {
+      const [state, { range }] = [shownState(production), production];
       const rank = STATES.findIndex((known) => known === state);
       worstOnLine.set(range.start.line, Math.max(rank, worstOnLine.get(range.start.line) ?? -1));
     }

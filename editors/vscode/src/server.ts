@@ -2,10 +2,10 @@
 import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { basename, resolve } from "node:path";
+import { basename, join, resolve, sep } from "node:path";
 import { promisify } from "node:util";
 import * as vscode from "vscode";
-import { LanguageClient, RevealOutputChannelOn, State } from "vscode-languageclient/node";
+import { LanguageClient, RevealOutputChannelOn, ShowMessageRequest, State } from "vscode-languageclient/node";
 import { FOCUS, SEMANTICS, STATUS, type Semantics, type Status } from "./protocol";
 
 export const LANGUAGE = "semgus";
@@ -20,12 +20,19 @@ export class Server {
 
   private readonly statuses = new Map<string, Status>();
   private client: LanguageClient | undefined;
+  private openQuestions = 0;
   private turn = Promise.resolve();
 
   constructor(private readonly extension: vscode.Uri) {}
 
   status(document: vscode.TextDocument): Status | undefined {
     return this.statuses.get(document.uri.toString());
+  }
+
+  /** Whether a file is in a folder where the interpreter of `document` has its sources. */
+  mayBeSource(file: vscode.Uri, document: vscode.TextDocument): boolean {
+    const folders = this.status(document)?.interpreterFolders ?? [];
+    return folders.some((folder) => file.fsPath.startsWith(join(vscode.Uri.parse(folder).fsPath, sep)));
   }
 
   forget(document: vscode.TextDocument): void {
@@ -48,16 +55,19 @@ export class Server {
   async stop(): Promise<void> {
     const client = this.client;
     this.client = undefined;
+    // Nobody would hear the answer, and VS Code has no way to take back one notification.
+    if (this.openQuestions > 0) await vscode.commands.executeCommand("notifications.clearAll");
     await client?.dispose().catch((error: unknown) => {
       this.log.appendLine(`The server did not stop cleanly: ${String(error)}`);
     });
   }
 
-  async execute(command: string, document: vscode.TextDocument): Promise<void> {
+  async execute(command: string, document: vscode.TextDocument, ...rest: string[]): Promise<void> {
     if (!this.client?.isRunning()) {
       await this.restart();
     }
-    await this.client?.sendRequest("workspace/executeCommand", { command, arguments: [document.uri.toString()] });
+    const parameters = { command, arguments: [document.uri.toString(), ...rest] };
+    await this.client?.sendRequest("workspace/executeCommand", parameters);
   }
 
   /** Gives nothing if the server is down or no longer has the file open. */
@@ -99,6 +109,12 @@ export class Server {
     client.onNotification(STATUS, (status: Status) => {
       this.statuses.set(vscode.Uri.parse(status.uri).toString(), status);
       this.changed.fire();
+    });
+    client.onRequest(ShowMessageRequest.type, async ({ message, actions = [] }) => {
+      this.openQuestions += 1;
+      const answer = await vscode.window.showWarningMessage(message, ...actions);
+      this.openQuestions -= 1;
+      return answer ?? null;
     });
     client.onDidChangeState(({ newState }) => {
       if (newState === State.Stopped) {

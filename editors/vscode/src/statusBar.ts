@@ -1,6 +1,6 @@
 /** The status bar item: "22/22 rules", and what stands in the way of the rest. */
 import * as vscode from "vscode";
-import type { State, Status } from "./protocol";
+import { shownState, type State, type Status } from "./protocol";
 import type { Server } from "./server";
 
 interface Look {
@@ -40,11 +40,12 @@ export class StatusBar implements vscode.Disposable {
 }
 
 function describe(status: Status): Look {
-  const count = (state: State) => status.productions.filter((production) => production.state === state).length;
+  const count = (state: State) => status.productions.filter((found) => shownState(found) === state).length;
   const found = count("learned") + count("agrees");
-  const others = (["mismatch", "unsolved", "stale"] as const).filter((state) => count(state) > 0);
+  const others = (["mismatch", "failing", "unsolved", "stale"] as const).filter((state) => count(state) > 0);
   const rules = `${found}/${status.total} rules`;
-  const summary = [rules, ...others.map((state) => `${count(state)} ${state}`)].join(", ");
+  const word = (state: State) => (state === "failing" ? "failing in the interpreter" : state);
+  const summary = [rules, ...others.map((state) => `${count(state)} ${word(state)}`)].join(", ");
   const problems = "workbench.actions.view.problems";
 
   if (!status.done) {
@@ -71,7 +72,7 @@ function describe(status: Status): Look {
         alarm: "error",
       };
   }
-  if (count("mismatch") + count("unsolved") > 0) {
+  if (count("mismatch") + count("failing") + count("unsolved") > 0) {
     return { text: `$(warning) ${summary}`, tooltip: "Click to see why.", command: problems, alarm: "warning" };
   }
   if (found < status.total) {

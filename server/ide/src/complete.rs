@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use semlens_language::read::{COMMANDS, Symbol, SymbolKind};
-use semlens_language::{Op, RuleId, Source, Span, print, read};
+use semlens_language::{Op, RelationId, Rule, RuleId, Source, Span, print, read};
 use semlens_syntax::{Kind, Sexp};
 
 use super::words::{Class, SORTS, detail};
@@ -25,7 +25,29 @@ pub struct Completion {
     pub detail: String,
 }
 
+/// The start of a case for a production that has none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CaseCompletion {
+    pub production: String,
+    /// `($+ t1 t2)`
+    pub pattern: String,
+    /// What to insert before and after the place where the clause goes. It allows for the parentheses that are there.
+    pub before: String,
+    pub after: &'static str,
+}
+
 pub fn complete(source: &Source, offset: usize) -> Completions {
+    at_word(source, offset, candidates).map_or_else(Completions::default, |(span, items)| Completions { span, items })
+}
+
+/// They replace the span that [`complete`] gives.
+pub fn complete_cases(source: &Source, offset: usize) -> Vec<CaseCompletion> {
+    let is_in_match = source.tree.path(offset).iter().any(|form| form.head() == Some("match"));
+    is_in_match.then(|| at_word(source, offset, cases)).flatten().map_or_else(Vec::new, |(_, cases)| cases)
+}
+
+/// The word up to the cursor, and what `find` gives there. `None` in a comment or a literal.
+fn at_word<T>(source: &Source, offset: usize, find: fn(&Source, usize) -> T) -> Option<(Span, T)> {
     let text = source.text();
     let in_comment = |span: &Span| {
         span.start < offset && (offset < span.end || offset == span.end && text[span.range()].starts_with(';'))
@@ -33,24 +55,57 @@ pub fn complete(source: &Source, offset: usize) -> Completions {
     let word = source.tree.path(offset).pop().filter(|form| !form.is_list());
     let is_literal = |word: Sexp| !matches!(word.kind(), Kind::Symbol | Kind::Keyword) && word.text() != ":";
     if source.tree.comments().iter().any(in_comment) || word.is_some_and(is_literal) {
-        return Completions::default();
+        return None;
     }
     let span = Span::new(word.map_or(offset, |word| word.span().start), offset);
     if word.is_none() && text.len() <= REREAD_BYTES && text.is_char_boundary(offset) {
         // With a word at the cursor the forms around it are whole, and what they bind is known.
         let filled = read(&[&text[..offset], "?", &text[offset..]].concat());
-        return Completions { span, items: candidates(&filled, offset) };
+        return Some((span, find(&filled, offset)));
     }
-    Completions { span, items: candidates(source, offset) }
+    Some((span, find(source, offset)))
+}
+
+/// For each list around the cursor, its head and the place of the item that holds the cursor.
+fn trail<'a>(path: &[Sexp<'a>], offset: usize) -> Vec<(&'a str, usize)> {
+    let place = |list: &Sexp| list.children().take_while(|item| item.span().end < offset).count();
+    path.iter().filter(|form| form.is_list()).map(|list| (list.head().unwrap_or_default(), place(list))).collect()
+}
+
+fn cases(source: &Source, offset: usize) -> Vec<CaseCompletion> {
+    let (language, path) = (&source.language, source.tree.path(offset));
+    let open = match trail(&path, offset)[..] {
+        [.., ("match", 2), _] => 0,
+        [.., ("match", 2), _, (_, 0)] => 1,
+        [.., ("match", 2), _, (_, 0), (_, 0)] => 2,
+        _ => return Vec::new(),
+    };
+    // In a case that goes on after the cursor, only the name is wanted.
+    if path.iter().rev().filter(|form| form.is_list()).take(open).any(|list| list.children().count() > 1) {
+        return Vec::new();
+    }
+    let case = |id: RuleId| {
+        let production = print::Symbol(&language.production(id).name).to_string();
+        let names = print::Names::new(language, id, &Rule { clauses: Vec::new() });
+        let words =
+            names.children().iter().fold(production.clone(), |text, name| format!("{text} {}", print::Symbol(name)));
+        let pattern = if names.children().is_empty() { words.clone() } else { format!("({words})") };
+        let (before, after) = match open {
+            0 => (format!("({pattern} "), ")"),
+            1 => (format!("{pattern} "), ""),
+            _ => (Some(words).filter(|_| !names.children().is_empty())?, ""),
+        };
+        Some(CaseCompletion { production, pattern, before, after })
+    };
+    let relation = relation_at(source, offset);
+    let is_missing = |&id: &RuleId| source.case(id).is_none_or(|case| case.span.touches(offset));
+    language.rule_ids().filter(|id| Some(id.relation) == relation).filter(is_missing).filter_map(case).collect()
 }
 
 fn candidates(source: &Source, offset: usize) -> Vec<Completion> {
     let path = source.tree.path(offset);
     let is_attribute = path.last().is_some_and(|word| word.text().starts_with(':'));
-    // For each list around the cursor, its head and the place of the item that holds the cursor.
-    let place = |list: &Sexp| list.children().take_while(|item| item.span().end < offset).count();
-    let lists = path.iter().filter(|form| form.is_list());
-    let trail: Vec<(&str, usize)> = lists.map(|list| (list.head().unwrap_or_default(), place(list))).collect();
+    let trail = trail(&path, offset);
     let declared = |kinds: &[SymbolKind]| -> Vec<Completion> {
         let is_visible = |symbol: &&Symbol| {
             kinds.contains(&symbol.kind)
@@ -119,18 +174,15 @@ fn declaration_place(trail: &[(&str, usize)]) -> Option<bool> {
     Some(matches!(variables, [_, (_, 1..), ..]))
 }
 
+/// The relation whose match is the innermost one around the cursor.
+fn relation_at(source: &Source, offset: usize) -> Option<RelationId> {
+    let form = source.tree.path(offset).into_iter().rfind(|form| form.head() == Some("match"))?;
+    source.language.relation_ids().find(|&id| source.relation(id).case_list.is_some_and(|it| form.span().covers(it)))
+}
+
 /// The productions that the relation around the cursor may match, those without a case first.
 fn patterns(source: &Source, offset: usize) -> Option<Vec<Completion>> {
-    let language = &source.language;
-    let is_here = |list: Span| {
-        source
-            .tree
-            .path(offset)
-            .iter()
-            .rfind(|form| form.head() == Some("match"))
-            .is_some_and(|form| form.span().covers(list))
-    };
-    let relation = language.relation_ids().find(|&id| source.relation(id).case_list.is_some_and(is_here))?;
+    let (language, relation) = (&source.language, relation_at(source, offset)?);
     let mut ids: Vec<RuleId> = language.rule_ids().filter(|id| id.relation == relation).collect();
     ids.sort_by_key(|&id| source.case(id).is_some());
     let symbols = ids.into_iter().filter_map(|id| source.symbols.at(source.production(id).name.start));

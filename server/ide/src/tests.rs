@@ -118,8 +118,10 @@ fn the_outline_has_declarations_and_cases() {
         entry.children.iter().fold(entry.name.clone(), |text, child| text + " " + &child.name)
     };
     let (statements, expressions) = ("$set $seq $while", "$x $lit $- $double");
-    let expected = format!("S {statements}, E {expressions}, twice, S.Sem {statements}, E.Sem {expressions}, f");
+    let expected =
+        format!("S {statements}, E {expressions}, twice, S.Sem, E.Sem, S.Sem {statements}, E.Sem {expressions}, f");
     assert_eq!(outline(&read(CALC)).iter().map(show).collect::<Vec<_>>().join(", "), expected);
+    assert!(outline(&read(CALC)).windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
 }
 
 #[test]

@@ -27,7 +27,7 @@ export function serve(relations) {
       // One broken production must not stop the others.
       if (error instanceof Undefined) reply.undefined = error.message;
       else if (error instanceof GaveUp) reply.gave_up = error.message;
-      else reply.error = String(error);
+      else reply.error = `${error}${/\n +at .*/.exec(error?.stack)?.[0] ?? ""}`; // Editors link to that line.
     }
     const text = JSON.stringify(reply, (_, value) => (typeof value === "bigint" ? value.toString() : value));
     process.stdout.write(`${text}\n`);

@@ -1,13 +1,14 @@
-use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxBuildHasher;
 use semlens_language::Language;
 use semlens_lint::Analysis;
 use semlens_oracle::Command;
 
 use crate::sources::Sources;
+
+/// What to tell a user whose pattern matches no file.
+pub const SOURCES_HELP: &str = "a pattern starts at this file's folder, and only `**` reaches into the folders below";
 
 /// How to start an interpreter, and which files it is made of.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,7 +17,7 @@ pub struct Interpreter {
     pub command: Vec<String>,
     /// Where it runs.
     pub folder: PathBuf,
-    /// Globs from `folder`. Without any, the sources are the words of the command that name files.
+    /// Globs, files and folders from `folder`. They add to the sources that are found unaided.
     pub sources: Vec<String>,
 }
 
@@ -40,12 +41,13 @@ impl Interpreter {
         semlens_oracle::Interpreter::new(language.clone(), command, jobs)
     }
 
-    /// Changes with the command, and with any of its sources.
-    pub(crate) fn fingerprint(&self) -> u64 {
-        FxBuildHasher.hash_one((&self.command, &self.folder, self.files().fingerprint()))
+    /// Those of `sources` that match no file.
+    pub fn unmatched_sources(&self) -> Vec<String> {
+        Sources::of(self).unmatched()
     }
 
-    pub(crate) fn files(&self) -> Sources {
-        Sources::of(&self.command, &self.folder, &self.sources)
+    /// The folders in which its sources are looked for.
+    pub fn source_folders(&self) -> Vec<PathBuf> {
+        Sources::of(self).roots()
     }
 }

@@ -71,7 +71,7 @@ fn a_written_rule_that_no_longer_holds_is_a_mismatch_with_a_fix() {
     let problems = client.problems();
     assert_eq!(problems.iter().map(|it| &it["code"]).collect::<Vec<_>>(), ["mismatch"]);
     assert_contains(message(&problems[0]), "r = a * b");
-    assert_eq!(client.hints()[2], "r = a - b (mismatch)");
+    assert_eq!(client.hints()[2], "r = a - b (mismatch) → r = a * b");
 
     let action = client.action("(- a b)", "Replace the rule");
     client.apply(&action["edit"]);

@@ -89,7 +89,7 @@ fn unknown_requests_fail_and_unknown_notifications_are_ignored() {
         client.notify(method, json!({}));
         assert_eq!(client.refusal(method, json!({}))["code"], METHOD_NOT_FOUND, "{method}");
     }
-    assert_eq!(client.refusal("textDocument/signatureHelp", hover_at_start(&client.uri))["code"], METHOD_NOT_FOUND);
+    assert_eq!(client.refusal("textDocument/implementation", hover_at_start(&client.uri))["code"], METHOD_NOT_FOUND);
 }
 
 #[test]
@@ -100,7 +100,7 @@ fn bad_parameters_are_named() {
     let uri = client.uri.clone();
     for (command, arguments, cause) in [
         ("semlens.lern", json!([uri]), "no command semlens.lern"),
-        ("semlens.learn", json!([]), "argument 1 must be a document's URI"),
+        ("semlens.evaluate", json!([]), "must be a term and its inputs"),
         ("semlens.learn", json!(["untitled:other"]), "untitled:other is not open"),
         ("semlens.learnAgain", json!([uri, "E.Sem", "$+"]), "no production $+"),
         ("semlens.learnAgain", json!([uri, "E.Sem", "$-", -1]), "a number of seconds"),
@@ -109,6 +109,9 @@ fn bad_parameters_are_named() {
         assert_eq!(error["code"], INVALID_PARAMS);
         assert_contains(error["message"].as_str().unwrap(), cause);
     }
+    client.open_text("untitled:second", TINY);
+    let error = client.refusal("workspace/executeCommand", json!({"command": "semlens.learn"}));
+    assert_contains(error["message"].as_str().unwrap(), "must be a document's URI, since 2 files are open");
 }
 
 #[test]

@@ -71,11 +71,20 @@ fn a_program_that_is_not_found_is_started_once_it_is_built() {
 }
 
 #[test]
-fn a_fault_in_a_file_that_is_not_watched_mends_when_the_grammar_is_saved() {
+fn a_missing_module_mends_when_it_is_written() {
     let project = Project::tiny(TINY);
     project.replace("tiny.py", "# at start", "import helper");
     let mut client = Client::settled(&project, "tiny.sem");
     assert_contains(message(&client.problems()[0]), "helper");
+    assert_eq!(states(&client.run(|_| project.write("helper.py", "pass"))), ["learned"; 3]);
+    assert_eq!(client.problems().len(), 0);
+}
+
+#[test]
+fn a_fault_in_a_file_that_is_not_watched_mends_when_the_grammar_is_saved() {
+    let project = Project::tiny(TINY);
+    project.replace("tiny.py", "# at start", "import helper");
+    let mut client = Client::settled(&project, "tiny.sem");
     project.write("helper.py", "");
     assert_eq!(states(&client.run(Client::save)), ["learned"; 3]);
     assert_eq!(client.problems().len(), 0);

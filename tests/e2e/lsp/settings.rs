@@ -25,8 +25,15 @@ fn on_save_an_edit_only_makes_results_stale_and_undoing_it_brings_them_back() {
     let project = observed(TINY);
     let mut client = Client::settled(&project, "tiny.sem");
     let count = starts(&project).len();
-    assert_eq!(states(&idle_status(&mut client, |client| client.replace(" ($1)", ""))), ["stale"; 2]);
-    assert_eq!(states(&idle_status(&mut client, |client| client.replace("($x)", "($x) ($1)"))), ["learned"; 3]);
+    assert_eq!(
+        states(&idle_status(&mut client, |client| client
+            .replace("(declare", "(set-info :assume (E.Sem (> x 0)))(declare"))),
+        ["stale"; 3]
+    );
+    assert_eq!(
+        states(&idle_status(&mut client, |client| client.replace("(set-info :assume (E.Sem (> x 0)))", ""))),
+        ["learned"; 3]
+    );
     assert_eq!(starts(&project).len(), count);
 }
 

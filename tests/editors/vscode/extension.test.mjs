@@ -70,7 +70,7 @@ step("once the workspace is trusted, Imp gets 22 hints, icons and a status", asy
   await code.page.getByText("You trust this folder").waitFor();
   await code.command("View: Close Editor");
   await statusIs("22/22 rules");
-  await code.command("Notifications: Clear All Notifications");
+  await eventually(async () => assert.doesNotMatch(await code.text(".notification-toast"), /May semlens/));
   await eventually(async () => assert.equal(Object.keys(await code.hints()).length, 22));
   assert.equal((await code.hints())["$+"], "r = a + b");
   await iconsAre({ learned: 22 });
@@ -81,6 +81,7 @@ step("the hover of $while has the inference rule, the SemGuS text and the eviden
   await goToText("imp.sem", "($while");
   await code.hover();
   for (const part of [/───/, /\(S\.Sem t0 /, /\d+ runs/]) await shows(".monaco-hover:visible", part);
+  assert.doesNotMatch(await code.text(".monaco-hover:visible"), /no written rule yet/);
   await code.screenshot("hover");
   await code.page.keyboard.press("Escape");
 });
@@ -125,18 +126,37 @@ step("a written rule that no longer holds is a mismatch", async () => {
   await iconsAre({ learned: 21, mismatch: 1 });
   await code.page.keyboard.press("F8");
   await shows(".marker-widget", /\$\+ disagrees/);
+  await rule("$+").locator(".proposal").getByText("a - b").waitFor();
   await code.screenshot("mismatch");
   await code.page.keyboard.press("Escape");
-  editInterpreter(") - evaluate(", ") + evaluate(");
+  await code.command("semlens: Replace All Mismatched Rules");
   await statusIs("22/22 rules");
+  editInterpreter(") - evaluate(", ") + evaluate(");
+  await statusIs("21/22 rules, 1 mismatch");
+  await code.command("semlens: Replace All Mismatched Rules");
+  await statusIs("22/22 rules");
+  await code.page.keyboard.press("Control+s");
 });
 
-step("a broken interpreter shows in the status bar, until it is mended", async () => {
+step("a term is evaluated by the rules and by the interpreter", async () => {
+  await code.command("semlens: Evaluate a Term");
+  await code.page.getByPlaceholder("($+ $x $y) x=1 y=2").fill("($+ $x $y) x=40 y=2");
+  await code.page.keyboard.press("Enter");
+  await shows(".notification-toast", /the rules and the interpreter give r = 42/);
+  await code.command("Notifications: Clear All Notifications");
+});
+
+step("a broken interpreter shows in the status bar, also in its source, to which its error links", async () => {
   editInterpreter("\nserve(", "\n)serve(");
   await eventually(async () => assert.match(await code.status(), /interpreter broken$/));
   await code.screenshot("broken");
+  await goToText("imp.sem", '("python3"');
+  await code.hover();
+  await code.page.locator(".monaco-hover:visible").getByText(/^imp\.py\(\d+, 1\)/).click();
+  await code.page.locator('.tab.active[data-resource-name="imp.py"]').waitFor();
   editInterpreter("\n)serve(", "\nserve(");
   await statusIs("22/22 rules");
+  await code.command("View: Close Editor");
 });
 
 step("Cancel ends a long search before it gives up", async () => {
@@ -183,6 +203,8 @@ step("RegEx gets the diagnostic on its diagonal", async () => {
   await code.command("View: Focus Problems (Errors, Warnings, Infos)");
   await shows(".markers-panel", /X_0_0.*X_1_1.*X_2_2[^]*equal-outputs/);
   await code.screenshot("regex");
+  await goToText("regex.sem", "(X_0_1 Bool)");
+  await shows(".editor-group-container.active .monaco-breadcrumbs", /regex\.sem\s+R\.Sem$/);
 });
 
 step("a missing server gets a message that says what to do, and mending the setting is enough", async () => {

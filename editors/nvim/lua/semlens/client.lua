@@ -1,10 +1,15 @@
 -- One language server for all SemGuS buffers.
+local hints = require("semlens.hints")
 local options = require("semlens.options")
 local status = require("semlens.status")
 
 local M = {}
 
 local STOP_WAIT_MS = 2000
+-- A server that dies this often in so many seconds would only die again.
+local MOST_DEATHS, DEATHS_SECONDS = 5, 180
+
+local deaths = {}
 
 ---@param buffer? integer
 ---@return vim.lsp.Client?
@@ -33,9 +38,36 @@ local function on_attach(client, buffer)
     callback = function(event)
       if event.data.client_id == client.id then
         status.clear(buffer)
+        hints.forget(buffer)
       end
     end,
   })
+end
+
+local function semgus_buffers()
+  return vim.tbl_filter(function(buffer)
+    return vim.bo[buffer].filetype == "semgus" and vim.api.nvim_buf_is_loaded(buffer)
+  end, vim.api.nvim_list_bufs())
+end
+
+local function revive()
+  deaths = vim.tbl_filter(function(time)
+    return os.time() - time < DEATHS_SECONDS
+  end, deaths)
+  table.insert(deaths, os.time())
+  if #deaths >= MOST_DEATHS then
+    return vim.notify("semlens: the server keeps ending. See :Semlens log, then :Semlens restart", vim.log.levels.ERROR)
+  end
+  vim.iter(semgus_buffers()):each(M.attach)
+end
+
+local function on_exit(_, _, id)
+  local client = vim.lsp.get_client_by_id(id)
+  -- `is_stopped` is also true of a server that died, so it cannot tell whether the end was asked for.
+  if client and not client._is_stopping then
+    -- Neovim detaches the buffers in its next turn, and they are attached again in the one after.
+    vim.schedule(vim.schedule_wrap(revive))
+  end
 end
 
 function M.attach(buffer)
@@ -52,19 +84,18 @@ function M.attach(buffer)
     cmd = cmd,
     init_options = vim.tbl_extend("force", settings, { trusted = options.current.trusted }),
     settings = next(settings) and { semlens = settings } or nil,
-    handlers = {
+    handlers = vim.tbl_extend("error", hints.handlers, {
       ["semlens/status"] = function(_, report, context)
         status.update(vim.lsp.get_client_by_id(context.client_id), report)
       end,
-    },
+    }),
     on_attach = on_attach,
+    on_exit = on_exit,
   }, { bufnr = buffer })
 end
 
 function M.restart()
-  local buffers = vim.tbl_filter(function(buffer)
-    return vim.bo[buffer].filetype == "semgus" and vim.api.nvim_buf_is_loaded(buffer)
-  end, vim.api.nvim_list_bufs())
+  local buffers = semgus_buffers()
   if #buffers == 0 then
     return
   end

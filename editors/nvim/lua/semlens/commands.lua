@@ -8,31 +8,33 @@ local function complain(message)
 end
 
 local function on_this_file(action)
-  return function()
-    local buffer = vim.api.nvim_get_current_buf()
-    local server = client.get(buffer)
+  return function(argument)
+    local buffer = require("semlens.status").subject(vim.api.nvim_get_current_buf())
+    local server = buffer and client.get(buffer)
     if not server then
       return complain("no server is attached to this buffer; see :checkhealth semlens")
     end
-    action(buffer, server)
+    action(buffer, server, argument)
   end
 end
 
 local function server_command(name)
-  return on_this_file(function(buffer, server)
-    server:request("workspace/executeCommand", { command = name, arguments = { vim.uri_from_bufnr(buffer) } },
-      function(failure)
-        if failure then
-          complain(failure.message)
-        end
-      end, buffer)
+  return on_this_file(function(buffer, server, argument)
+    local arguments = { vim.uri_from_bufnr(buffer), argument }
+    server:request("workspace/executeCommand", { command = name, arguments = arguments }, function(failure)
+      if failure then
+        complain(failure.message)
+      end
+    end, buffer)
   end)
 end
 
 local COMMANDS = {
   ["accept-all"] = server_command("semlens.acceptAll"),
   cancel = server_command("semlens.cancel"),
+  eval = server_command("semlens.evaluate"),
   learn = server_command("semlens.learn"),
+  ["replace-all"] = server_command("semlens.replaceAll"),
   untrust = server_command("semlens.revokeTrust"),
   restart = client.restart,
   show = on_this_file(require("semlens.view").show),
@@ -55,12 +57,13 @@ function M.complete(prefix)
   return names
 end
 
-function M.run(name)
-  local command = COMMANDS[name == "" and "status" or vim.trim(name)]
+function M.run(line)
+  local name, argument = vim.trim(line):match("^(%S*)%s*(.*)$")
+  local command = COMMANDS[name == "" and "status" or name]
   if not command then
     return complain(("no command %q; there are %s"):format(name, table.concat(M.complete(""), ", ")))
   end
-  command()
+  command(argument ~= "" and argument or nil)
 end
 
 return M

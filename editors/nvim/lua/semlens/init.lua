@@ -10,7 +10,7 @@ function M.setup(options)
   vim.api.nvim_create_user_command("Semlens", function(call)
     require("semlens.commands").run(call.args)
   end, {
-    nargs = "?",
+    nargs = "*",
     bar = true,
     desc = "Learn, accept and show the rules of a SemGuS file",
     complete = function(prefix)
@@ -29,11 +29,13 @@ function M.setup(options)
   require("semlens.client").restart()
 end
 
---- Text for a status line, such as "22/22 rules". It is empty for other kinds of file.
+--- Text for a status line, such as "22/22 rules". A source of the interpreter has that of its SemGuS file, and other
+--- files have none.
 ---@param buffer? integer
 ---@return string
 function M.status(buffer)
-  return require("semlens.status").text((buffer or 0) == 0 and vim.api.nvim_get_current_buf() or buffer)
+  local status = require("semlens.status")
+  return status.text(status.subject((buffer or 0) == 0 and vim.api.nvim_get_current_buf() or buffer))
 end
 
 return M

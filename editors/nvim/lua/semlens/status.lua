@@ -14,11 +14,13 @@ local SIGNS = {
   running = { text = "…", group = "SemlensRunning", link = "DiagnosticInfo", priority = 25 },
   unsolved = { text = "?", group = "SemlensUnsolved", link = "DiagnosticWarn", priority = 26 },
   mismatch = { text = "✗", group = "SemlensMismatch", link = "DiagnosticError", priority = 27 },
+  failing = { text = "!", group = "SemlensFailing", link = "DiagnosticError", priority = 28 },
 }
 for _, sign in pairs(SIGNS) do
   vim.api.nvim_set_hl(0, sign.group, { link = sign.link, default = true })
 end
 
+local FAILING = "failing in the interpreter"
 local INTERPRETER_NOTES = { none = "no interpreter", untrusted = "not trusted", broken = "interpreter broken" }
 
 local reports = {} -- the latest semlens/status of each buffer
@@ -35,7 +37,7 @@ local function place_signs(client, buffer, report)
   end
   vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
   for _, production in ipairs(report.productions) do
-    local sign = SIGNS[production.state]
+    local sign = SIGNS[production.detail] or SIGNS[production.state]
     if sign then
       vim.api.nvim_buf_set_extmark(buffer, namespace, production.range.start.line, 0, {
         sign_text = sign.text,
@@ -74,17 +76,42 @@ function M.busy(buffer)
   return reports[buffer] ~= nil and not reports[buffer].done
 end
 
+--- The SemGuS buffer that a buffer stands for: itself, or the last used one whose interpreter it may be part of.
+---@return integer?
+function M.subject(buffer)
+  if vim.bo[buffer].filetype == "semgus" then
+    return buffer
+  end
+  local path = vim.bo[buffer].buftype == "" and vim.api.nvim_buf_get_name(buffer) or ""
+  local function holds_it(folder)
+    return vim.startswith(path, vim.fs.joinpath(vim.uri_to_fname(folder), ""))
+  end
+  local function last_used(other)
+    return vim.fn.getbufinfo(other)[1].lastused
+  end
+  local best
+  for other, report in pairs(reports) do
+    if vim.iter(report.interpreterFolders or {}):any(holds_it) and (not best or last_used(other) > last_used(best)) then
+      best = other
+    end
+  end
+  return best
+end
+
 function M.text(buffer)
   local report = reports[buffer]
   if not report or report.total == 0 then
     return ""
   end
-  local counts = { learned = 0, agrees = 0, mismatch = 0, unsolved = 0, stale = 0 }
+  local counts = vim.defaulttable(function()
+    return 0
+  end)
   for _, production in ipairs(report.productions) do
-    counts[production.state] = (counts[production.state] or 0) + 1
+    local kind = production.detail == "failing" and FAILING or production.state
+    counts[kind] = counts[kind] + 1
   end
   local parts = { ("%d/%d rules"):format(counts.learned + counts.agrees, report.total) }
-  for _, state in ipairs({ "mismatch", "unsolved", "stale" }) do
+  for _, state in ipairs({ "mismatch", FAILING, "unsolved", "stale" }) do
     parts[#parts + 1] = counts[state] > 0 and ("%d %s"):format(counts[state], state) or nil
   end
   parts[#parts + 1] = INTERPRETER_NOTES[report.interpreter]

@@ -5,6 +5,7 @@ local M = {}
 
 local REFRESH_DELAY_MS = 50
 local GAP = "    "
+local DETAILS = { failing = "failing in the interpreter", testing = "under test", draft = "unsolved, with a draft" }
 
 local width_of = vim.fn.strdisplaywidth
 
@@ -25,9 +26,8 @@ local function lines_of(semantics, width)
   local function add(line)
     lines[#lines + 1] = line:gsub("%c", " ")
   end
-  for _, production in ipairs(semantics.productions) do
-    add(("%s %s (%s)"):format(production.relation, production.name, production.state))
-    for _, inference in ipairs(production.inference) do
+  local function add_rule(inferences)
+    for _, inference in ipairs(inferences) do
       local bar = width_of(inference.conclusion)
       add("")
       for _, row in ipairs(rows_of(inference.premises, width)) do
@@ -36,6 +36,20 @@ local function lines_of(semantics, width)
       end
       add("  " .. ("─"):rep(math.min(bar, width)))
       add("  " .. inference.conclusion)
+    end
+  end
+  for _, production in ipairs(semantics.productions) do
+    add(("%s %s (%s)"):format(production.relation, production.name, DETAILS[production.detail] or production.state))
+    add_rule(production.inference)
+    if production.proposal then
+      add("")
+      add("  " .. production.proposal.title .. ":")
+      add_rule(production.proposal.inference)
+    end
+    for index, note in ipairs(production.notes or {}) do
+      for line in vim.gsplit((index == 1 and "\n" or "") .. note, "\n") do
+        add(line == "" and "" or "  " .. line)
+      end
     end
     add("")
   end

@@ -1,5 +1,5 @@
 /** Typesets the rules. Names come from strangers' files, so all text enters the page as text nodes, never as HTML. */
-import type { Inference, Rule } from "../protocol";
+import { shownState, type Inference, type Rule } from "../protocol";
 import type { FromPage, ToPage } from "./messages";
 
 declare function acquireVsCodeApi(): { postMessage(message: FromPage): void };
@@ -73,7 +73,12 @@ function inference({ premises, conclusion }: Inference): HTMLElement {
   );
 }
 
-function caption({ state, runs, written }: Rule): string {
+const DETAILS = { failing: "failing in the interpreter", testing: "under test", draft: "unsolved, with a draft" };
+
+function caption({ state, detail, runs, written }: Rule): string {
+  if (detail) {
+    return DETAILS[detail];
+  }
   if (state === "unchecked") {
     return written ? "written, not checked" : "no rule yet";
   }
@@ -87,8 +92,21 @@ function card(rule: Rule): HTMLElement {
     host.postMessage(rule.range.start);
   });
   const header = element("header", "", name, element("span", "caption", caption(rule)));
-  const node = element("article", "", header, element("div", "clauses", ...rule.inference.map(inference)));
-  node.dataset.state = rule.state;
+  const clauses = (all: Inference[]) => element("div", "clauses", ...all.map(inference));
+  const rules = element("div", "rules", clauses(rule.inference));
+  if (rule.proposal) {
+    const { title, inference: proposed } = rule.proposal;
+    rules.append(element("div", "proposal", element("span", "caption", title), clauses(proposed)));
+  }
+  const node = element("article", "", header, rules);
+  const notes = (rule.notes ?? []).map((note) => element(note.includes("\n") ? "pre" : "p", "caption", note));
+  // The evidence for a good rule would crowd out the rules, so it waits behind the caption.
+  if (rule.state === "learned" || rule.state === "agrees") {
+    header.title = rule.notes?.join("\n") ?? "";
+  } else {
+    node.append(...notes);
+  }
+  node.dataset.state = shownState(rule);
   return node;
 }
 

@@ -137,7 +137,7 @@ impl<'a> Match<'a> {
 }
 
 /// Takes out a case with the white space before it, unless a comment needs that to end.
-fn removal(tree: &Tree, case: Span) -> TextEdit {
+pub(super) fn removal(tree: &Tree, case: Span) -> TextEdit {
     let start = tree.text()[..case.start].trim_end().len();
     let after_comment = tree.comments().iter().any(|comment| comment.touches(start));
     TextEdit { span: if after_comment { case } else { Span::new(start, case.end) }, text: String::new() }

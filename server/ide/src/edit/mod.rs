@@ -2,6 +2,7 @@
 
 mod accept;
 mod definitions;
+mod leftover;
 mod signature;
 mod style;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod tests;
 use std::ops::Range;
 
 pub use accept::{accept, can_accept};
+pub use leftover::remove_leftover_cases;
 pub use signature::write_signature;
 
 use crate::TextEdit;

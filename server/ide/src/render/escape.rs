@@ -26,6 +26,23 @@ pub fn markdown(text: &str) -> String {
     safe
 }
 
+/// Like [`markdown`], but also fit to be read as it is, which is how Neovim shows it. It has no backslashes: a word that
+/// could act as markup is set as code.
+pub fn prose(text: &str) -> String {
+    let word = |(place, word): (usize, &str)| {
+        let opens_block = place == 0 && !word.starts_with(char::is_alphabetic) && !word.chars().all(char::is_numeric);
+        // An underscore within a word, and a sign that stands alone, mean nothing in Markdown.
+        let has_signs = word.len() > 1 && word.contains(['*', '<', '>', '~', '|', '&', '@', '$'])
+            || word.contains(['\\', '`', '[', ']'])
+            || word
+                .split(|c: char| !c.is_alphanumeric() && c != '_')
+                .any(|it| it.starts_with('_') || it.ends_with('_'));
+        let is_link = word.contains("://") || word.contains("www.");
+        if opens_block || has_signs || is_link { code_span(word) } else { word.into() }
+    };
+    one_line(text).split_whitespace().enumerate().map(word).collect::<Vec<_>>().join(" ")
+}
+
 /// Markdown that shows this text as code within a line.
 pub fn code_span(text: &str) -> String {
     let text = one_line(text);

@@ -11,7 +11,7 @@ mod run;
 #[cfg(test)]
 mod tests;
 
-pub use escape::{acts, code_block, code_span, markdown, one_line, plain, shorten};
+pub use escape::{acts, code_block, code_span, markdown, one_line, plain, prose, shorten};
 pub use hint::{HINT_WIDTH, hint};
 pub use inference::{Inference, inference, inference_text};
 pub use run::{answer, counterexample, disagreement, query, rule_name};

@@ -59,6 +59,12 @@ fn id(language: &Language, production: &str) -> RuleId {
 }
 
 #[test]
+fn prose_has_no_backslashes_and_no_markup() {
+    assert_eq!(prose("Learned: x_1 < 2 (all inputs)."), "Learned: x_1 < 2 (all inputs).");
+    assert_eq!(prose("# _a_ **b** <i> [c](d) http://e"), "`#` `_a_` `**b**` `<i>` `[c](d)` `http://e`");
+}
+
+#[test]
 fn hints_leave_out_what_goes_without_saying() {
     let language = learned();
     let line = |id| {

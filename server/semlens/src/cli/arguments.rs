@@ -45,6 +45,8 @@ pub enum Task {
     Eval(Eval),
     /// Print a file's rules, written or learned, in another format
     Export(Export),
+    /// Let editors run a file's interpreter without asking
+    Trust(Trust),
 }
 
 #[derive(Debug, Args)]
@@ -116,6 +118,15 @@ pub struct Export {
     pub no_run: bool,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Debug, Args)]
+pub struct Trust {
+    /// A SemGuS file
+    pub file: PathBuf,
+    /// Withdraw the agreement to every command of this file
+    #[arg(long)]
+    pub revoke: bool,
 }
 
 #[derive(Debug, Args)]

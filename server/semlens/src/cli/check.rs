@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use semlens_ide::Severity;
-use semlens_session::{Ending, Scope, State};
+use semlens_session::{Ending, Interpreter, SOURCES_HELP, Scope, State};
 
 use super::arguments::Check;
 use super::document::{self, Document};
@@ -34,6 +34,9 @@ fn check(path: &Path, arguments: &Check, job: &Job, report: &mut Report) -> Outc
     }
     let (findings, rules) = (&run.results.findings, &run.results.rules);
     document.report(report, findings);
+    for pattern in interpreter.iter().flat_map(Interpreter::unmatched_sources) {
+        report.remark(&format!("warning: {pattern:?} in :interpreter-sources matches no file; {SOURCES_HELP}"));
+    }
 
     let [errors, warnings] = [Severity::Error, Severity::Warning]
         .map(|severity| findings.iter().filter(|finding| finding.severity() == severity).count());

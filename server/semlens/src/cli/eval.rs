@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use semlens_ide::render;
-use semlens_language::read::Problem;
-use semlens_language::{Answer, Language, Node, Query, Relation, RelationId, Value, read_term, read_value};
+use semlens_ide::{QueryPart, read_query, render};
+use semlens_language::{Answer, Language, Query, RelationId};
 use semlens_oracle::{Halt, Oracle};
 use semlens_session::{Ending, Interpreter, Scope};
 use serde_json::{Map, json};
@@ -97,75 +96,19 @@ fn to_json(language: &Language, relation: RelationId, answer: &Answer) -> serde_
 }
 
 fn query(language: &Language, arguments: &Eval) -> Result<Query, Trouble> {
-    let (term, term_types) = read_term(language, &arguments.term).map_err(|problem| {
-        let trouble = unreadable("the term", problem);
-        // A shell puts nothing in the place of `$x` unless it is in single quotes.
-        if arguments.term.contains('$') {
-            trouble
-        } else {
-            trouble.with_help("put the term in single quotes, as in '($+ $x $1)'")
-        }
-    })?;
-    let mut given: Vec<(&str, &str)> = Vec::new();
-    for input in &arguments.inputs {
-        let Some((name, value)) = input.split_once('=') else {
-            return Err(Trouble::new(format!("expected NAME=VALUE, found `{input}`"))
-                .with_help("put the whole term in single quotes"));
+    let inputs: Vec<&str> = arguments.inputs.iter().map(String::as_str).collect();
+    read_query(language, arguments.relation.as_deref(), &arguments.term, &inputs).map_err(|error| {
+        let help = match error.part {
+            // A shell puts nothing in the place of `$x` unless it is in single quotes.
+            QueryPart::Term if !arguments.term.contains('$') => {
+                Some("put the term in single quotes, as in '($+ $x $1)'".into())
+            }
+            QueryPart::Word => Some("put the whole term in single quotes".into()),
+            QueryPart::Relation(names) if !names.is_empty() => {
+                Some(format!("pass --relation with one of {}", names.join(", ")))
+            }
+            _ => error.help,
         };
-        let name = name.trim().trim_matches('|');
-        if given.iter().any(|(earlier, _)| *earlier == name) {
-            return Err(Trouble::new(format!("the input {name} is given twice")));
-        }
-        given.push((name, value));
-    }
-    let relation = choose_relation(language, arguments.relation.as_deref(), &term, &term_types, &given)?;
-    Ok(Query { relation, term, inputs: inputs(language, language.relation(relation), &given)? })
-}
-
-/// The relation that was named, or else the one that takes both the term and the inputs.
-fn choose_relation(
-    language: &Language,
-    named: Option<&str>,
-    term: &Node,
-    term_types: &[usize],
-    given: &[(&str, &str)],
-) -> Result<RelationId, Trouble> {
-    let fitting: Vec<RelationId> =
-        language.relation_ids().filter(|&id| term_types.contains(&language.relation(id).term_type)).collect();
-    let takes_inputs = |id: &RelationId| {
-        let mut inputs = language.relation(*id).input_params();
-        inputs.len() == given.len() && inputs.all(|input| given.iter().any(|(name, _)| **name == *input.name))
-    };
-    let chosen: Vec<RelationId> = match named {
-        Some(name) => fitting.iter().copied().filter(|&id| *language.relation(id).name == *name).collect(),
-        None if fitting.iter().any(takes_inputs) => fitting.iter().copied().filter(takes_inputs).collect(),
-        None => fitting.clone(),
-    };
-    let names: Vec<&str> = fitting.iter().map(|&id| &*language.relation(id).name).collect();
-    let help = format!("pass --relation with one of {}", names.join(", "));
-    match (chosen.as_slice(), named) {
-        ([only], _) => Ok(*only),
-        _ if fitting.is_empty() => Err(Trouble::new(format!("no relation gives a meaning to {}", term.constructor()))),
-        (_, Some(name)) => Err(Trouble::new(format!("{name} is not a relation of this term")).with_help(help)),
-        (_, None) => Err(Trouble::new("several relations give a meaning to this term").with_help(help)),
-    }
-}
-
-fn inputs(language: &Language, relation: &Relation, given: &[(&str, &str)]) -> Result<Arc<[Value]>, Trouble> {
-    let wanted: Vec<String> = relation.input_params().map(|input| format!("{}=<{}>", input.name, input.sort)).collect();
-    let usage =
-        format!("{} takes {}", relation.name, if wanted.is_empty() { "no inputs".into() } else { wanted.join(" ") });
-    if let Some((name, _)) = given.iter().find(|(name, _)| relation.input_params().all(|input| *input.name != **name)) {
-        return Err(Trouble::new(format!("there is no input named {name}")).with_help(usage));
-    }
-    let values = relation.input_params().map(|input| match given.iter().find(|(name, _)| **name == *input.name) {
-        Some((name, text)) => read_value(language, &input.sort, text)
-            .map_err(|problem| unreadable(&format!("the value of {name}"), problem)),
-        None => Err(Trouble::new(format!("the input {} has no value", input.name)).with_help(&usage)),
-    });
-    values.collect()
-}
-
-fn unreadable(what: &str, problem: Problem) -> Trouble {
-    Trouble { message: format!("cannot read {what}: {}", problem.message), help: problem.help }
+        Trouble { message: error.message, help }
+    })
 }

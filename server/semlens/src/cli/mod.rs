@@ -13,6 +13,7 @@ mod progress;
 mod report;
 mod synth;
 mod terminal;
+mod trust;
 mod watch;
 
 use std::fmt::Display;
@@ -40,6 +41,7 @@ fn perform(task: &Task) -> Status {
     };
     match task {
         Task::Init(init) => Report::new(Format::Text, Stream::Error).around(|_| init::run(init)),
+        Task::Trust(trust) => Report::new(Format::Text, Stream::Error).around(|report| trust::run(trust, report)),
         Task::Synth(synth) if synth.watch => watch::run(synth, start(&synth.common, Stream::Error)),
         Task::Synth(synth) => start(&synth.common, Stream::Error).around(|report| synth::run(synth, report)),
         Task::Check(check) => start(&check.common, Stream::Output).around(|report| check::run(check, report)),

@@ -115,7 +115,9 @@ impl Watcher<'_> {
         let document = Document::open_well_formed(&self.arguments.file, report)?;
         let interpreter = document.interpreter(&self.arguments.common).ok_or_else(|| document.needs_interpreter())?;
         if self.sources.as_ref().is_none_or(|(watched, _)| *watched != interpreter) {
-            self.sources = Some((interpreter.clone(), Watch::start(None, Some(&interpreter), self.alarm.bell())));
+            self.sources = None;
+            self.session.notice(Some(&interpreter));
+            self.sources = Some((interpreter.clone(), self.session.watch(None, self.alarm.bell())));
         }
         let mut show = |status: &RuleStatus| {
             self.shown.news(document.analysis.language(), status).into_iter().for_each(|line| report.line(&line));

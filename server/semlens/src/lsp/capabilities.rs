@@ -2,7 +2,7 @@
 
 use tower_lsp::lsp_types::*;
 
-use super::features::{actions, commands, completion, tokens};
+use super::features::{actions, commands, completion, signature, tokens};
 use super::text::Encoding;
 
 /// The client's capabilities, as far as they matter here.
@@ -19,6 +19,9 @@ pub struct Abilities {
     pub versioned_edits: bool,
     pub applies_edits: bool,
     pub refreshes_hints: bool,
+    /// It says that it cannot refresh hints, so it goes on showing old ones.
+    pub keeps_hints: bool,
+    pub snippets: bool,
     /// It asks for a hint's tooltip when that is to be shown.
     pub resolves_tooltips: bool,
     pub configuration: bool,
@@ -39,6 +42,7 @@ impl Abilities {
         let formats = document.hover.and_then(|hover| hover.content_format).unwrap_or_default();
         let resolved = action.resolve_support.map(|support| support.properties).unwrap_or_default();
         let hint = document.inlay_hint.and_then(|hint| hint.resolve_support).unwrap_or_default();
+        let refresh = workspace.inlay_hint.and_then(|hint| hint.refresh_support);
         Abilities {
             encoding: Encoding::choose(encodings.unwrap_or_default()),
             markdown: formats.first() == Some(&MarkupKind::Markdown),
@@ -47,7 +51,9 @@ impl Abilities {
             resolves_edits: action.data_support == Some(true) && resolved.iter().any(|property| property == "edit"),
             versioned_edits: workspace.workspace_edit.and_then(|edit| edit.document_changes) == Some(true),
             applies_edits: workspace.apply_edit == Some(true),
-            refreshes_hints: workspace.inlay_hint.and_then(|hint| hint.refresh_support) == Some(true),
+            refreshes_hints: refresh == Some(true),
+            keeps_hints: refresh == Some(false),
+            snippets: document.completion.and_then(|it| it.completion_item?.snippet_support) == Some(true),
             resolves_tooltips: hint.properties.iter().any(|property| property == "tooltip"),
             configuration: workspace.configuration == Some(true),
             prepares_rename: document.rename.and_then(|rename| rename.prepare_support) == Some(true),
@@ -84,6 +90,7 @@ pub fn offered(abilities: &Abilities) -> ServerCapabilities {
         rename_provider: Some(if abilities.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
         document_symbol_provider: Some(OneOf::Left(true)),
         completion_provider: Some(completion::options()),
+        signature_help_provider: Some(signature::options()),
         semantic_tokens_provider: Some(tokens::options().into()),
         folding_range_provider: Some(true.into()),
         document_formatting_provider: Some(OneOf::Left(true)),

@@ -27,6 +27,8 @@ pub struct Consent {
 #[derive(Default)]
 struct Answers {
     withdrawn: bool,
+    /// The stored yes could not be removed.
+    is_stuck: bool,
     refused: Vec<Vec<String>>,
     /// The user said yes, but that could not be stored.
     unstored: Vec<Vec<String>>,
@@ -49,9 +51,12 @@ impl Consent {
         let none = Answers::default();
         let answers = files.get(file).unwrap_or(&none);
         let has = |commands: &[Vec<String>]| commands.iter().any(|other| other == command);
-        if has(&answers.refused) {
+        // A yes that is in the store now came after any no: from `semlens trust`, or from another editor.
+        if !answers.is_stuck && self.store.allows(file, command) {
+            Standing::Allowed
+        } else if has(&answers.refused) {
             Standing::Refused
-        } else if has(&answers.unstored) || self.vouched && !answers.withdrawn || self.store.allows(file, command) {
+        } else if has(&answers.unstored) || self.vouched && !answers.withdrawn {
             Standing::Allowed
         } else {
             Standing::Unknown
@@ -62,7 +67,7 @@ impl Consent {
     pub fn allow(&self, file: &Path, command: &[String]) -> io::Result<()> {
         let mut files = self.files();
         let answers = files.entry(file.to_owned()).or_default();
-        answers.withdrawn = false;
+        (answers.withdrawn, answers.is_stuck) = (false, false);
         answers.refused.retain(|other| other != command);
         self.store.grant(file, command).inspect_err(|_| answers.unstored.push(command.to_vec()))
     }
@@ -76,8 +81,10 @@ impl Consent {
     }
 
     pub fn withdraw(&self, file: &Path) -> io::Result<()> {
-        self.files().insert(file.to_owned(), Answers { withdrawn: true, ..Answers::default() });
-        self.store.withdraw(file)
+        let removed = self.store.withdraw(file);
+        let answers = Answers { withdrawn: true, is_stuck: removed.is_err(), ..Answers::default() };
+        self.files().insert(file.to_owned(), answers);
+        removed
     }
 
     fn files(&self) -> MutexGuard<'_, HashMap<PathBuf, Answers>> {
@@ -87,18 +94,31 @@ impl Consent {
 
 pub fn question(file: &Path, command: &[String]) -> ShowMessageRequestParams {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let command = inert(&shell_words::join(command));
-    let warning = match command.chars().count() {
-        ..=SHOWN_LENGTH => String::new(),
-        length => format!(" The command has {length} characters and is cut short here: read it in the file first."),
-    };
-    let shown = render::shorten(&command, SHOWN_LENGTH);
+    let (warning, shown) = show(command);
     let action = |title: &str| MessageActionItem { title: title.into(), properties: HashMap::new() };
     ShowMessageRequestParams {
         typ: MessageType::WARNING,
         message: format!("May semlens run the interpreter of {}?{warning} Command: {shown}", inert(&name)),
         actions: Some(vec![action(YES), action(NO)]),
     }
+}
+
+/// The title of the code action that says yes.
+pub fn offer(command: &[String]) -> String {
+    match show(command) {
+        (warning, shown) if warning.is_empty() => format!("Allow semlens to run: {shown}"),
+        (warning, shown) => format!("Allow semlens to run the interpreter.{warning} Command: {shown}"),
+    }
+}
+
+/// A warning if the command is too long to show, and as much of it as can be.
+fn show(command: &[String]) -> (String, String) {
+    let command = inert(&shell_words::join(command));
+    let warning = match command.chars().count() {
+        ..=SHOWN_LENGTH => String::new(),
+        length => format!(" The command has {length} characters and is cut short here: read it in the file first."),
+    };
+    (warning, render::shorten(&command, SHOWN_LENGTH))
 }
 
 pub fn is_yes(answer: &MessageActionItem) -> bool {

@@ -1,9 +1,11 @@
 //! An open document: its latest text, and what is known of its rules.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use semlens_language::Name;
 use semlens_lint::Analysis;
 use semlens_session::{Cache, Session};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
@@ -19,6 +21,8 @@ pub struct Document {
     /// `None` for a buffer that is no file, such as `untitled:`.
     pub path: Option<PathBuf>,
     pub session: Session,
+    /// What a client that cannot refresh hints was last given, by relation and production.
+    pub served_hints: Mutex<HashMap<(Name, Name), String>>,
     latest: Mutex<Arc<Revision>>,
     /// Held while a text is read, so that fast typing takes one core at most.
     reading: Mutex<()>,
@@ -46,9 +50,9 @@ impl Revision {
 impl Document {
     pub fn open(item: TextDocumentItem, encoding: Encoding) -> Document {
         let path = path_of(&item.uri);
-        let session = Session::new(path.as_deref().and_then(Cache::of_user));
+        let session = Session::new(path.as_deref().and_then(Cache::of_user).map(Cache::with_failures));
         let latest = Mutex::new(Revision::new(item.version, Text::new(&item.text, encoding)));
-        Document { uri: item.uri, path, session, latest, reading: Mutex::default() }
+        Document { uri: item.uri, path, session, served_hints: Mutex::default(), latest, reading: Mutex::default() }
     }
 
     pub fn edit(&self, version: i32, changes: &[TextDocumentContentChangeEvent]) {

@@ -6,12 +6,14 @@ use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{Range, TextDocumentIdentifier, Url};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Status {
     pub uri: Url,
     pub version: i32,
     pub done: bool,
     pub total: usize,
     pub interpreter: InterpreterState,
+    pub interpreter_folders: Vec<Url>,
     pub productions: Vec<ProductionStatus>,
 }
 
@@ -35,6 +37,8 @@ pub struct ProductionStatus {
     pub name: String,
     pub range: Range,
     pub state: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub detail: Option<String>,
     pub searched: bool,
 }
 
@@ -58,6 +62,16 @@ pub struct ProductionSemantics {
     pub written: bool,
     pub runs: usize,
     pub hint: Option<String>,
+    pub inference: Vec<Inference>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proposal: Option<Proposal>,
+}
+
+/// A rule to show beside the production's own, or for want of one.
+#[derive(Serialize)]
+pub struct Proposal {
+    pub title: &'static str,
+    pub hint: String,
     pub inference: Vec<Inference>,
 }
 

@@ -17,7 +17,8 @@ use super::driver::Message;
 use super::editor::Editor;
 use super::extensions::{FocusParams, Semantics, SemanticsParams};
 use super::features::{
-    actions, commands, completion, folding, formatting, hints, hover, navigation, rename, semantics, symbols, tokens,
+    actions, commands, completion, folding, formatting, hints, hover, navigation, rename, semantics, signature,
+    symbols, tokens,
 };
 use super::workspace::Workspace;
 
@@ -143,7 +144,7 @@ impl LanguageServer for Server {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(self.workspace()?, &params.command, &params.arguments).await.map(|()| None)
+        commands::execute(self.workspace()?, &params.command, &params.arguments).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
@@ -189,6 +190,11 @@ impl LanguageServer for Server {
         self.workspace()?
             .read(&text_document.uri, move |context| Some(completion::completion(context, position).into()))
             .await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.workspace()?.read(&text_document.uri, move |context| signature::signature_help(context, position)).await
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {

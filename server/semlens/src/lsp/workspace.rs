@@ -80,6 +80,10 @@ impl Workspace {
         self.documents.get(&identity(uri)).map(|open| open.driver.send(message)).is_some()
     }
 
+    pub fn open_documents(&self) -> Vec<Url> {
+        self.documents.iter().map(|open| open.document.uri.clone()).collect()
+    }
+
     pub fn broadcast(&self, message: impl Fn() -> Message) {
         self.documents.iter().for_each(|open| open.driver.send(message()));
     }
@@ -90,12 +94,19 @@ impl Workspace {
         uri: &Url,
         work: impl FnOnce(&Context) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        let Some(document) = self.document(uri) else { return Ok(None) };
+        let open = self.documents.get(&identity(uri)).map(|open| (open.document.clone(), open.driver.mailbox()));
+        let Some((document, driver)) = open else { return Ok(None) };
         let (revision, editor) = (document.latest(), self.editor.clone());
         let work = tokio::task::spawn_blocking(move || {
             let snapshot = document.read(&revision).ok_or_else(outdated)?;
             document.session.recall(&editor.settings().options);
-            Ok(work(&Context { snapshot: &snapshot, session: &document.session, editor: &editor }))
+            Ok(work(&Context {
+                snapshot: &snapshot,
+                session: &document.session,
+                editor: &editor,
+                document: &document,
+                driver,
+            }))
         });
         work.await.map_err(|_| Error::internal_error())?
     }

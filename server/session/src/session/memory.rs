@@ -5,6 +5,7 @@ use semlens_ide::Held;
 use semlens_language::{Fault, Language, RuleId};
 use semlens_lint::Fact;
 
+use super::Futile;
 use super::record::{Activity, Key, Record};
 use crate::store::Cached;
 
@@ -15,7 +16,7 @@ const ABSENT_KEPT: usize = 256;
 #[derive(Clone, Default)]
 pub(crate) struct Memory {
     pub records: FxHashMap<Key, Arc<Record>>,
-    /// The fingerprint of today's interpreter.
+    /// The version of today's interpreter.
     pub interpreter: Option<u64>,
     /// Faults of the interpreter as a whole.
     pub faults: Vec<Arc<Fault>>,
@@ -45,8 +46,11 @@ impl Memory {
         }
     }
 
-    pub fn take_in(&mut self, cached: Vec<Cached>) {
+    pub fn take_in(&mut self, cached: Vec<Cached>, failures: Vec<(Key, Futile)>) {
         self.recalled = true;
+        for (key, futile) in failures {
+            Arc::make_mut(self.records.entry(key).or_default()).futile.get_or_insert(Arc::new(futile));
+        }
         for Cached { rule, witnesses } in cached {
             let record = self.record_mut(&rule.language, rule.id);
             if record.learned.is_none() {
@@ -65,6 +69,11 @@ impl Memory {
             Some(Cached { rule: Held { language: language.clone(), id, value }, witnesses })
         };
         language.rule_ids().filter_map(cached).collect()
+    }
+
+    pub fn failures(&self) -> Vec<(Key, Futile)> {
+        let failure = |(key, record): (&Key, &Arc<Record>)| Some((key.clone(), Futile::clone(record.futile.as_ref()?)));
+        self.records.iter().filter_map(failure).collect()
     }
 
     pub fn begin_run(&mut self, language: &Language) {

@@ -2,6 +2,8 @@
 
 mod explain;
 mod faults;
+mod fresh;
+mod futile;
 mod memory;
 mod record;
 mod results;
@@ -10,11 +12,14 @@ mod schedule;
 mod view;
 mod work;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+pub use fresh::Scrutiny;
+pub(crate) use futile::Futile;
 use memory::Memory;
-use record::{Basis, Key};
-pub use results::{Ending, Event, Results, RuleStatus, State};
+pub(crate) use record::Key;
+pub use results::{Ending, Event, Results, RuleReport, RuleStatus, State};
 use semlens_language::{Language, RuleId, Span};
 use semlens_lint::Analysis;
 use semlens_oracle::Stop;
@@ -22,7 +27,8 @@ use view::View;
 pub use work::STACK_SIZE;
 
 use crate::options::Options;
-use crate::{Cache, Interpreter};
+use crate::sources::Tracker;
+use crate::{Cache, Change, Interpreter, Watch};
 
 /// What is known of one file's rules. Any thread may ask for results while another runs.
 #[derive(Default)]
@@ -31,6 +37,7 @@ pub struct Session {
     /// Held for the length of a run.
     turn: Mutex<()>,
     cache: Option<Cache>,
+    sources: Arc<Tracker>,
 }
 
 impl Session {
@@ -42,8 +49,8 @@ impl Session {
     pub fn recall(&self, options: &Options) {
         let Some(cache) = self.cache(options) else { return };
         if !self.memory().recalled {
-            let cached = cache.load(options);
-            self.memory().take_in(cached);
+            let (cached, failures) = (cache.load(options), cache.load_failures(options));
+            self.memory().take_in(cached, failures);
         }
     }
 
@@ -61,7 +68,11 @@ impl Session {
     ) -> Ending {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         self.recall(options);
-        run::run(self, analysis, interpreter, options, stop, &mut on_event)
+        let version = self.sources.version(interpreter);
+        let running = interpreter.map(|_| self.sources.running());
+        let ending = run::run(self, analysis, interpreter.zip(version), options, stop, &mut on_event);
+        running.into_iter().filter(|_| ending == Ending::Finished).for_each(|running| running.complete());
+        ending
     }
 
     /// The rule states and findings for any version of the text.
@@ -80,6 +91,19 @@ impl Session {
     pub fn status(&self, analysis: &Analysis, id: RuleId) -> RuleStatus {
         let memory = self.memory().clone();
         View::new(&memory, analysis).status(id)
+    }
+
+    /// Like `rules`, with all that there is to show of each.
+    pub fn reports(&self, analysis: &Analysis) -> Vec<RuleReport> {
+        let memory = self.memory().clone();
+        let view = View::new(&memory, analysis);
+        analysis.language().rule_ids().map(|id| view.report(id)).collect()
+    }
+
+    /// Like `status`, with all that there is to show.
+    pub fn report(&self, analysis: &Analysis, id: RuleId) -> RuleReport {
+        let memory = self.memory().clone();
+        View::new(&memory, analysis).report(id)
     }
 
     /// Whether a run on one version does all that another needs: they differ only in comments, in layout, and in
@@ -103,11 +127,19 @@ impl Session {
 
     /// Marks results as stale if the interpreter is no longer the one that they were reached with, and says so.
     pub fn notice(&self, interpreter: Option<&Interpreter>) -> bool {
-        let fingerprint = interpreter.map(Interpreter::fingerprint);
+        self.sources.follow_project();
+        let fingerprint = self.sources.version(interpreter);
         let mut memory = self.memory();
         let has_changed = memory.interpreter != fingerprint;
         memory.set_interpreter(fingerprint);
         has_changed
+    }
+
+    /// Reports changes to a file, and to the sources of whichever interpreter was last noticed or run. Unlike
+    /// `Watch::start` it knows when that runs, so it can follow all of its folder and leave out what it writes there.
+    pub fn watch(&self, file: Option<&Path>, on_change: impl FnMut(Change) + Send + 'static) -> Watch {
+        self.sources.follow_project();
+        Watch::with_tracker(file, Some(self.sources.clone()), on_change)
     }
 
     /// Puts the productions in this span first, also in a run that is under way.
@@ -133,5 +165,5 @@ impl Session {
 /// Whether what is learned about one version of a language holds for another: they differ at most in their written
 /// rules, their functions and the order of their declarations.
 pub fn same_grammar(first: &Language, second: &Language) -> bool {
-    Basis::new(None, first) == Basis::new(None, second)
+    record::grammar(first) == record::grammar(second)
 }

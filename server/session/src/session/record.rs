@@ -7,14 +7,18 @@ use std::time::Duration;
 use semlens_ide::{Finding, Held, anonymous};
 use semlens_language::{Fault, Language, Name, Query, Rule, RuleId, print};
 use semlens_synth::Stats;
+use serde::{Deserialize, Serialize};
 
-/// The names of a relation and of a production.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Key(Name, Name);
+use super::Futile;
+
+/// The names of a relation and of a production, and a digest of the production's children.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Key(Name, Name, u64);
 
 impl Key {
     pub fn of(language: &Language, id: RuleId) -> Key {
-        Key(language.relation(id.relation).name.clone(), language.production(id).name.clone())
+        let production = language.production(id);
+        Key(language.relation(id.relation).name.clone(), production.name.clone(), digest(&production.children))
     }
 
     pub fn find(&self, language: &Language) -> Option<RuleId> {
@@ -32,8 +36,8 @@ pub(crate) struct Record {
     pub search: Option<Outcome>,
     /// How the last test of a written rule came out, and that rule.
     pub verdict: Option<(Outcome, Held<Arc<Rule>>)>,
-    /// The last search's `problem`, if that search had all its time and failed. Repeating it would be futile.
-    pub futile: Option<u64>,
+    /// The last search, if it had all its time and failed.
+    pub futile: Option<Arc<Futile>>,
     /// The time that the last search was given.
     pub limit: Option<Duration>,
     /// What the latest run did.
@@ -86,21 +90,27 @@ pub(crate) enum Trouble {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Basis {
     pub interpreter: Option<u64>,
-    pub grammar: u64,
+    pub signatures: u64,
 }
 
 impl Basis {
-    /// Written rules and the order of declarations make no difference.
+    /// Other productions make no difference: a rule still agrees on all that it was tested on. The next run, and any
+    /// accept, tests it on their terms too.
     pub fn new(interpreter: Option<u64>, language: &Language) -> Basis {
-        let productions = language
-            .term_types
-            .iter()
-            .flat_map(|term_type| term_type.productions.iter().map(|production| digest((&term_type.name, production))));
-        Basis { interpreter, grammar: productions.fold(signatures(language), u64::wrapping_add) }
+        Basis { interpreter, signatures: signatures(language) }
     }
 }
 
-/// Changes with anything that could make a failed search for this production succeed.
+/// Changes with the productions and the signatures, but not with their order.
+pub(crate) fn grammar(language: &Language) -> u64 {
+    let productions = language
+        .term_types
+        .iter()
+        .flat_map(|term_type| term_type.productions.iter().map(|production| digest((&term_type.name, production))));
+    productions.fold(signatures(language), u64::wrapping_add)
+}
+
+/// Changes with anything in the text that could make a failed search for this production succeed.
 pub(crate) fn problem(language: &Language, id: RuleId, circumstances: impl Hash) -> u64 {
     let functions = language.functions.iter().map(digest).fold(0, u64::wrapping_add);
     digest((language.production(id), signatures(language), functions, circumstances))
@@ -111,7 +121,7 @@ fn signatures(language: &Language) -> u64 {
     relations.chain(language.datatypes.iter().map(digest)).fold(0, u64::wrapping_add)
 }
 
-fn digest(value: impl Hash) -> u64 {
+pub(crate) fn digest(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()
@@ -119,6 +129,7 @@ fn digest(value: impl Hash) -> u64 {
 
 /// Whether two rules are written alike, but for the names of their variables.
 pub(crate) fn alike(language: &Language, id: RuleId, rules: [&Rule; 2]) -> bool {
-    let [first, second] = rules.map(|rule| print::case(language, id, &anonymous(rule), &print::Layout::default()));
+    let [first, second] =
+        rules.map(|rule| print::case_with_helpers(language, id, &anonymous(rule), &print::Layout::default()));
     first == second
 }

@@ -1,3 +1,4 @@
+use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -18,6 +19,12 @@ impl Results {
     /// The current learned rules of the productions that have no written one.
     pub fn acceptable(&self) -> Vec<(RuleId, &Rule)> {
         self.rules.iter().filter_map(|status| Some((status.id, status.acceptable()?))).collect()
+    }
+
+    /// The current learned rules of the productions whose written rule is wrong.
+    pub fn replacements(&self) -> Vec<(RuleId, &Rule)> {
+        let mismatched = self.rules.iter().filter(|status| status.state == State::Mismatch);
+        mismatched.filter_map(|status| Some((status.id, status.learned.as_deref()?))).collect()
     }
 }
 
@@ -48,6 +55,23 @@ impl RuleStatus {
     /// The learned rule, if it is current and the file has none.
     pub fn acceptable(&self) -> Option<&Rule> {
         self.learned.as_deref().filter(|_| self.state == State::Learned && !self.written)
+    }
+}
+
+/// A production's status, and what else there is to show of it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RuleReport {
+    pub status: RuleStatus,
+    /// It is `Unsolved` because the interpreter fails on it or lacks it, and no search could help.
+    pub is_failing: bool,
+}
+
+impl Deref for RuleReport {
+    type Target = RuleStatus;
+
+    fn deref(&self) -> &RuleStatus {
+        &self.status
     }
 }
 

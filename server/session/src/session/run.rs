@@ -45,10 +45,11 @@ struct Run<'a> {
     unsaved: Option<Instant>,
 }
 
+/// The interpreter comes with the version of its sources.
 pub(super) fn run(
     session: &Session,
     analysis: &Analysis,
-    interpreter: Option<&Interpreter>,
+    interpreter: Option<(&Interpreter, u64)>,
     options: &Options,
     stop: &Stop,
     on_event: &mut dyn FnMut(Event),
@@ -61,7 +62,7 @@ pub(super) fn run(
         options,
         on_event,
         stop: stop.child(options.run_limit),
-        basis: Basis::new(interpreter.map(Interpreter::fingerprint), language),
+        basis: Basis::new(interpreter.map(|(_, version)| version), language),
         // Each cvc5 search is a process that takes a whole core, and its time is part of a measurement.
         schedule: Schedule::new(options.jobs, options.backend == Backend::Native),
         finished: 0,
@@ -72,7 +73,7 @@ pub(super) fn run(
         unsaved: None,
     };
     run.plan();
-    let process = interpreter.map(|interpreter| Arc::new(interpreter.launch(language, options.jobs)));
+    let process = interpreter.map(|(interpreter, _)| Arc::new(interpreter.launch(language, options.jobs)));
     let oracle: Arc<dyn Oracle> = match &process {
         Some(process) => process.clone(),
         None => Arc::new(Rules::new(language.clone())),
@@ -194,6 +195,7 @@ impl Run<'_> {
         if let (Some(_), Some(cache)) = (self.unsaved.take(), self.session.cache(self.options)) {
             let memory = self.session.memory().clone();
             cache.save(self.options, self.language, &memory.to_cache(self.language));
+            cache.save_failures(self.options, memory.failures());
         }
     }
 }

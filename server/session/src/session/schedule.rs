@@ -108,7 +108,7 @@ fn is_hard(task: &Task) -> bool {
 fn stage(task: &Task) -> u8 {
     match task {
         Task::Search { reason: Reason::Hard, .. } => 3,
-        Task::Search { .. } | Task::Test { depth: Depth::Quick, .. } => 0,
+        Task::Search { .. } | Task::Compare { .. } | Task::Test { depth: Depth::Quick, .. } => 0,
         Task::Test { .. } => 1,
         Task::Audit { .. } | Task::Probe { .. } => 2,
     }

@@ -8,7 +8,7 @@ use semlens_lint::{Analysis, with_replacement};
 use super::faults::{self, Hit};
 use super::memory::Memory;
 use super::record::{Basis, Outcome, Phase, Record, Trouble, alike};
-use super::{Results, RuleStatus, State};
+use super::{Results, RuleReport, RuleStatus, State};
 
 const STALE_NOTE: &str = "this was found before the last change, and has not been tested again";
 
@@ -29,6 +29,12 @@ impl<'a> View<'a> {
 
     pub fn status(&self, id: RuleId) -> RuleStatus {
         self.assess(id).0
+    }
+
+    pub fn report(&self, id: RuleId) -> RuleReport {
+        let (status, outcome) = self.assess(id);
+        let trouble = outcome.and_then(|outcome| outcome.trouble.as_ref()).filter(|_| status.state == State::Unsolved);
+        RuleReport { is_failing: matches!(trouble, Some(Trouble::Fault { .. } | Trouble::Broken)), status }
     }
 
     pub fn results(&self) -> Results {

@@ -8,8 +8,9 @@ use std::time::Duration;
 use semlens_language::{Query, Rule, RuleId};
 use semlens_lint::{Analysis, Fact, Probe};
 use semlens_oracle::{Oracle, Stop};
-use semlens_synth::{Depth, Learner, Report, Verdict, cvc5};
+use semlens_synth::{Depth, Failure, Learner, Report, Verdict, cvc5};
 
+use super::futile::{Behaviour, Futile};
 use crate::audit::{Audit, Effort, Refutation};
 use crate::options::{Backend, Options, Scope};
 
@@ -18,10 +19,30 @@ pub const STACK_SIZE: usize = 256 << 20;
 
 #[derive(Clone)]
 pub(super) enum Task {
-    Test { id: RuleId, rule: Arc<Rule>, written: bool, depth: Depth },
-    Search { id: RuleId, limit: Option<Duration>, reason: Reason },
-    Audit { rules: BTreeMap<RuleId, Arc<Rule>>, round: u64 },
-    Probe { learned: Vec<(RuleId, Arc<Rule>)>, mismatched: Vec<RuleId> },
+    Test {
+        id: RuleId,
+        rule: Arc<Rule>,
+        written: bool,
+        depth: Depth,
+    },
+    Search {
+        id: RuleId,
+        limit: Option<Duration>,
+        reason: Reason,
+    },
+    /// Sees whether the interpreter answers as it did when a search failed.
+    Compare {
+        id: RuleId,
+        futile: Arc<Futile>,
+    },
+    Audit {
+        rules: BTreeMap<RuleId, Arc<Rule>>,
+        round: u64,
+    },
+    Probe {
+        learned: Vec<(RuleId, Arc<Rule>)>,
+        mismatched: Vec<RuleId>,
+    },
 }
 
 /// Why a search is made. The most pressing is first.
@@ -36,7 +57,11 @@ pub(super) enum Reason {
 
 pub(super) enum Done {
     Tested(Verdict),
-    Searched(Report),
+    /// After a search that may be worth remembering as futile, it has what the interpreter answered.
+    Searched(Report, Option<Behaviour>),
+    Compared {
+        is_unchanged: bool,
+    },
     Audited(Vec<Refutation>),
     Probed(Vec<Arc<dyn Fact>>),
     Panicked(String),
@@ -45,7 +70,7 @@ pub(super) enum Done {
 impl Task {
     pub fn id(&self) -> Option<RuleId> {
         match self {
-            Task::Test { id, .. } | Task::Search { id, .. } => Some(*id),
+            Task::Test { id, .. } | Task::Search { id, .. } | Task::Compare { id, .. } => Some(*id),
             Task::Audit { .. } | Task::Probe { .. } => None,
         }
     }
@@ -70,10 +95,19 @@ impl Worker<'_> {
     fn attempt(&self, task: &Task, witnesses: &[Query], stop: &Stop) -> Done {
         match task {
             Task::Test { id, rule, depth, .. } => Done::Tested(self.learner.check(*id, rule, witnesses, *depth, stop)),
-            Task::Search { id, limit, .. } => Done::Searched(match self.options.backend {
-                Backend::Native => self.learner.learn(*id, witnesses, &stop.child(*limit)),
-                Backend::Cvc5 => cvc5::learn(&self.learner, *id, &stop.child(*limit)),
-            }),
+            Task::Search { id, limit, .. } => {
+                let report = match self.options.backend {
+                    Backend::Native => self.learner.learn(*id, witnesses, &stop.child(*limit)),
+                    Backend::Cvc5 => cvc5::learn(&self.learner, *id, &stop.child(*limit)),
+                };
+                let is_futile = matches!(report.result, Err(Failure::Unsolved(_) | Failure::HiddenState(_)));
+                let witnesses = [&report.witnesses, witnesses].concat();
+                let behaviour = is_futile.then(|| Behaviour::observe(&self.learner, *id, &witnesses, stop));
+                Done::Searched(report, behaviour.flatten())
+            }
+            Task::Compare { futile, .. } => {
+                Done::Compared { is_unchanged: futile.behaviour.is_unchanged(&self.learner, stop) }
+            }
             Task::Audit { rules, round } => {
                 let (seed, stop) = (self.options.seed ^ round << 32, &stop.child(self.options.rule_limit));
                 let effort = if self.options.scope == Scope::Everything { Effort::FULL } else { Effort::LIGHT };

@@ -5,18 +5,18 @@ use semlens_ide::{Held, anonymous};
 use semlens_language::{Language, Query, Rule, print, read, read_term, read_value};
 use serde::{Deserialize, Serialize};
 
-use super::{entry_path, folder, load, save};
+use super::{entry_path, failures, folder, load, make_room, save};
 use crate::options::{Backend, Options};
+use crate::session::{Futile, Key};
 
 const VERSION: u32 = 1;
-/// How many files' rules are kept. The entries that were written longest ago make room.
-const ENTRIES_KEPT: usize = 1000;
 
 /// Where the learned rules of one file persist. Nothing in it counts until it has been tested again.
 #[derive(Clone, Debug)]
 pub struct Cache {
     folder: PathBuf,
     file: PathBuf,
+    keeps_failures: bool,
 }
 
 /// A learned rule, with the queries that told it from others.
@@ -34,8 +34,9 @@ struct Entry {
     witnesses: Vec<Witness>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Witness {
+/// A query as SemGuS text.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Witness {
     relation: String,
     term: String,
     inputs: Vec<String>,
@@ -48,7 +49,27 @@ impl Cache {
     }
 
     pub fn in_folder(folder: &Path, file: &Path) -> Cache {
-        Cache { folder: folder.join(format!("rules-v{VERSION}")), file: file.to_owned() }
+        Cache { folder: folder.join(format!("rules-v{VERSION}")), file: file.to_owned(), keeps_failures: false }
+    }
+
+    /// Also keeps the searches that failed, for an editor, where opening a file is no wish to search again.
+    pub fn with_failures(self) -> Cache {
+        Cache { keeps_failures: true, ..self }
+    }
+
+    pub(crate) fn load_failures(&self, options: &Options) -> Vec<(Key, Futile)> {
+        self.failures_path(options).map_or_else(Vec::new, |path| failures::read(&path))
+    }
+
+    pub(crate) fn save_failures(&self, options: &Options, searches: Vec<(Key, Futile)>) {
+        if let Some(path) = self.failures_path(options) {
+            failures::write(&path, searches);
+        }
+    }
+
+    fn failures_path(&self, options: &Options) -> Option<PathBuf> {
+        let folder = self.folder.with_file_name(format!("unsolved-v{}", failures::VERSION));
+        Some(folder.join(self.path(options).file_name()?)).filter(|_| self.keeps_failures)
     }
 
     pub(crate) fn load(&self, options: &Options) -> Vec<Cached> {
@@ -74,9 +95,7 @@ impl Cache {
         }
         let witnesses = rules.iter().flat_map(|it| &it.witnesses).map(|query| Witness::new(language, query)).collect();
         let path = self.path(options);
-        if !path.exists() {
-            self.make_room();
-        }
+        make_room(&path);
         if let Err(error) = save(&path, &Entry { version: VERSION, semantics: print::file(&learned), witnesses }) {
             tracing::info!("cannot write {}: {error}", path.display());
         }
@@ -90,21 +109,10 @@ impl Cache {
         };
         entry_path(&self.folder, &self.file).with_extension(format!("{backend}-{}.json", options.seed))
     }
-
-    fn make_room(&self) {
-        let entries: Vec<_> = std::fs::read_dir(&self.folder).into_iter().flatten().flatten().collect();
-        if entries.len() >= ENTRIES_KEPT {
-            let dated =
-                entries.iter().filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())));
-            let mut dated: Vec<_> = dated.collect();
-            dated.sort();
-            dated.iter().take(entries.len() - ENTRIES_KEPT / 2).for_each(|(_, path)| drop(std::fs::remove_file(path)));
-        }
-    }
 }
 
 impl Witness {
-    fn new(language: &Language, query: &Query) -> Witness {
+    pub fn new(language: &Language, query: &Query) -> Witness {
         let relation = language.relation(query.relation);
         let inputs = query.inputs.iter().zip(relation.input_params());
         Witness {
@@ -115,7 +123,7 @@ impl Witness {
         }
     }
 
-    fn read(&self, language: &Language) -> Option<Query> {
+    pub fn read(&self, language: &Language) -> Option<Query> {
         let id = language.relation_named(&self.relation)?;
         let relation = language.relation(id);
         let (term, term_types) = read_term(language, &self.term).ok()?;

@@ -28,6 +28,8 @@ pub enum Message {
     LearnAgain(Again),
     Cancel,
     CancelProgress(ProgressToken),
+    /// The user allows the interpreter that the text names, provided that it is this one.
+    Trust(Option<Vec<String>>),
     RevokeTrust,
     Answered {
         question: u64,
@@ -35,7 +37,7 @@ pub enum Message {
         yes: bool,
     },
     Disk(Change),
-    /// The run has news.
+    /// The run has news, or the client has been given hints.
     Progressed,
     Ended(Ending),
     Close,
@@ -73,6 +75,10 @@ impl Driver {
             });
         })?;
         Ok(driver)
+    }
+
+    pub fn mailbox(&self) -> mpsc::Sender<Message> {
+        self.inbox.clone()
     }
 
     pub fn send(&self, message: Message) {

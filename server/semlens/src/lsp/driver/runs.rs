@@ -24,7 +24,8 @@ const UPSETS_BEFORE_PAUSE: usize = 3;
 const UPSETS_BEFORE_HALT: usize = 6;
 const TRIAL_PAUSE: Duration = Duration::from_millis(700);
 const WRITES_ITS_SOURCES: &str = "Each run of the interpreter changes a file that counts as its source, which starts \
-    another run. List its real sources with (set-info :interpreter-sources (\"GLOB\" ...)).";
+    another run. List its real sources with (set-info :interpreter-sources (\"GLOB\" ...)), and name that file in \
+    a .gitignore or .ignore.";
 
 pub struct Run {
     snapshot: Arc<Snapshot>,

@@ -30,6 +30,8 @@ pub struct State {
     /// The one that the file named when it was last opened or saved. A half-typed command must never run.
     pub interpreter: Option<Interpreter>,
     pub is_allowed: bool,
+    /// When the trust store is next read.
+    pub trust_poll: Instant,
     /// The number and the command of the question that the user has yet to answer.
     pub question: Option<(u64, Vec<String>)>,
     /// How many questions were asked. Answers to those before `first_valid_question` no longer count.
@@ -74,6 +76,7 @@ impl State {
             upsets: 0,
             interpreter: None,
             is_allowed: false,
+            trust_poll: Instant::now(),
             question: None,
             questions: 0,
             first_valid_question: 0,
@@ -118,6 +121,7 @@ impl State {
                 self.opening = None;
                 self.cancel();
             }
+            Message::Trust(shown) => self.grant_trust(shown),
             Message::RevokeTrust => self.revoke_trust(),
             Message::Answered { question, command, yes } => self.on_answer(question, &command, yes),
             Message::Disk(Change::File) => {
@@ -136,9 +140,10 @@ impl State {
         if self.opening.take_if(|until| *until <= Instant::now()).is_some() && self.mode != When::Manual {
             self.want_run();
         }
+        let trust = self.poll_trust();
         self.start_if_due();
         let report = self.reporter.publish();
-        [report, self.opening, self.due.filter(|_| self.run.is_none())].into_iter().flatten().min()
+        [report, trust, self.opening, self.due.filter(|_| self.run.is_none())].into_iter().flatten().min()
     }
 
     fn catch_up(&mut self) {

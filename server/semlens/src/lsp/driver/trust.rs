@@ -1,8 +1,8 @@
 //! Which interpreter a driver works with, and whether it may.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use semlens_session::{Interpreter, Watch};
+use semlens_session::Interpreter;
 use tower_lsp::lsp_types::MessageType;
 use tower_lsp::lsp_types::request::ShowMessageRequest;
 
@@ -10,7 +10,13 @@ use super::Message;
 use super::state::State;
 use crate::lsp::consent::{self, Standing};
 use crate::lsp::extensions::InterpreterState;
+use crate::lsp::settings::When;
 use crate::lsp::snapshot::Snapshot;
+
+/// How often the trust store is read, which `semlens trust` and other editors change.
+const TRUST_POLL: Duration = Duration::from_secs(1);
+const CANNOT_ASK: &str =
+    "The interpreter may not run yet. Allow it with a code action, or with `semlens trust FILE` in a terminal.";
 
 impl State {
     pub fn allowed_interpreter(&self) -> Option<&Interpreter> {
@@ -28,13 +34,45 @@ impl State {
         self.is_allowed = self.standing() == Some(Standing::Allowed);
         // Until then even the sources that the file names are left unread.
         let allowed = self.allowed_interpreter().cloned();
+        let mut has_changed = self.notice_interpreter();
         if self.document.path.is_some() && self.watch.as_ref().is_none_or(|(_, watched)| *watched != allowed) {
             let inbox = self.inbox.clone();
             let on_change = move |change| drop(inbox.send(Message::Disk(change)));
-            self.watch = Some((Watch::start(self.document.path.as_deref(), allowed.as_ref(), on_change), allowed));
+            self.watch = Some((self.document.session.watch(self.document.path.as_deref(), on_change), allowed));
+            // The watch reports only what happens from now on.
+            has_changed |= self.notice_interpreter();
         }
-        if self.notice_interpreter() {
+        if has_changed {
             self.interrupt();
+        }
+    }
+
+    /// Follows an answer that was given elsewhere, and says when to look again.
+    pub fn poll_trust(&mut self) -> Option<Instant> {
+        self.interpreter.as_ref()?;
+        if self.trust_poll <= Instant::now() {
+            self.trust_poll = Instant::now() + TRUST_POLL;
+            if (self.standing() == Some(Standing::Allowed)) != self.is_allowed {
+                self.review_trust();
+                if self.is_allowed && self.mode != When::Manual {
+                    self.supersede(Duration::ZERO)
+                } else {
+                    self.cancel()
+                }
+            }
+        }
+        Some(self.trust_poll)
+    }
+
+    /// A yes without a question. `shown` is the command that the user saw, if they were shown one.
+    pub fn grant_trust(&mut self, shown: Option<Vec<String>>) {
+        self.adopt_interpreter(&self.snapshot.clone());
+        match self.interpreter.as_ref().map(|interpreter| interpreter.command.clone()) {
+            Some(command) if shown.is_none_or(|shown| shown == command) => {
+                self.question = None;
+                self.on_answer(self.questions, &command, true);
+            }
+            _ => self.ask_again(),
         }
     }
 
@@ -51,6 +89,7 @@ impl State {
         }
         if has_changed {
             self.covered = None;
+            self.reporter.set_sources(self.allowed_interpreter());
         }
         has_changed
     }
@@ -85,8 +124,13 @@ impl State {
         self.questions += 1;
         self.question = Some((question, command.clone()));
         let answer = self.editor.ask::<ShowMessageRequest>(consent::question(path, &command));
+        let editor = self.editor.clone();
         self.editor.spawn(async move {
-            let yes = matches!(answer.await, Ok(Ok(Some(action))) if consent::is_yes(&action));
+            let answer = answer.await;
+            if matches!(answer, Ok(Err(_))) {
+                editor.tell(MessageType::WARNING, CANNOT_ASK);
+            }
+            let yes = matches!(answer, Ok(Ok(Some(action))) if consent::is_yes(&action));
             let _ = inbox.send(Message::Answered { question, command, yes });
         });
     }

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use semlens_ide::{TextEdit, edit};
+use semlens_ide::TextEdit;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
 use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, MessageType, Url};
 
-use super::Context;
 use super::actions::{self, Ticket};
+use super::{Context, accept, evaluate};
 use crate::lsp::driver::{Again, Message};
 use crate::lsp::settings::seconds;
 use crate::lsp::workspace::{Workspace, outdated};
@@ -19,42 +19,68 @@ use crate::lsp::workspace::{Workspace, outdated};
 const LEARN: &str = "semlens.learn";
 pub const LEARN_AGAIN: &str = "semlens.learnAgain";
 const ACCEPT_ALL: &str = "semlens.acceptAll";
+const REPLACE_ALL: &str = "semlens.replaceAll";
+pub const EVALUATE: &str = "semlens.evaluate";
+pub const TRUST: &str = "semlens.trust";
 const CANCEL: &str = "semlens.cancel";
 const REVOKE_TRUST: &str = "semlens.revokeTrust";
 pub const APPLY_ACTION: &str = "semlens.applyAction";
-pub const ALL: [&str; 6] = [LEARN, LEARN_AGAIN, ACCEPT_ALL, CANCEL, REVOKE_TRUST, APPLY_ACTION];
+pub const ALL: [&str; 9] =
+    [LEARN, LEARN_AGAIN, ACCEPT_ALL, REPLACE_ALL, EVALUATE, CANCEL, TRUST, REVOKE_TRUST, APPLY_ACTION];
 
 /// How much longer than the last one a search may take when it is asked for again.
 const MORE_TIME: u32 = 4;
 
-pub async fn execute(workspace: &Arc<Workspace>, command: &str, arguments: &[Value]) -> Result<()> {
-    let uri = || argument::<Url>(arguments, 0, "a document's URI");
-    let send = |message| {
-        let uri = uri()?;
-        if workspace.send(&uri, message) { Ok(()) } else { Err(not_open(&uri)) }
-    };
+pub async fn execute(workspace: &Arc<Workspace>, command: &str, arguments: &[Value]) -> Result<Option<Value>> {
     match command {
-        LEARN => send(Message::Learn),
-        LEARN_AGAIN => send(Message::LearnAgain(again(workspace, &uri()?, arguments).await?)),
-        ACCEPT_ALL => {
-            let uri = uri()?;
-            apply(workspace, &uri, "Accept all learned rules", accept_all).await?.ok_or_else(|| not_open(&uri))
-        }
-        CANCEL if arguments.is_empty() => {
-            workspace.broadcast(|| Message::Cancel);
-            Ok(())
-        }
-        CANCEL => send(Message::Cancel),
-        REVOKE_TRUST => send(Message::RevokeTrust),
+        CANCEL if arguments.is_empty() => workspace.broadcast(|| Message::Cancel),
         APPLY_ACTION => {
             let ticket: Ticket = argument(arguments, 0, "the one that came with the command")?;
             let uri = ticket.uri.clone();
-            apply(workspace, &uri, "semlens", move |context| actions::redeem(context, &ticket))
-                .await?
-                .ok_or_else(outdated)
+            let applied = apply(workspace, &uri, "semlens", move |context| actions::redeem(context, &ticket));
+            applied.await?.ok_or_else(outdated)?;
         }
-        _ => Err(Error::invalid_params(format!("there is no command {command}"))),
+        _ if ALL.contains(&command) => {
+            return on_document(workspace, command, &with_document(workspace, arguments)?).await;
+        }
+        _ => return Err(Error::invalid_params(format!("there is no command {command}"))),
     }
+    Ok(None)
+}
+
+/// The arguments with a document's URI first. Helix sends none, so it may be left out where one file is open.
+fn with_document(workspace: &Workspace, arguments: &[Value]) -> Result<Vec<Value>> {
+    if argument::<Url>(arguments, 0, "").is_ok() {
+        return Ok(arguments.into());
+    }
+    match &workspace.open_documents()[..] {
+        [only] => Ok([&[json!(only)], arguments].concat()),
+        open => Err(Error::invalid_params(format!(
+            "argument 1 must be a document's URI, since {} files are open; a code action needs none",
+            open.len()
+        ))),
+    }
+}
+
+async fn on_document(workspace: &Workspace, command: &str, arguments: &[Value]) -> Result<Option<Value>> {
+    let uri: Url = argument(arguments, 0, "a document's URI")?;
+    let send = |message| workspace.send(&uri, message).then_some(());
+    let done = match command {
+        LEARN => send(Message::Learn),
+        LEARN_AGAIN => send(Message::LearnAgain(again(workspace, &uri, arguments).await?)),
+        ACCEPT_ALL => apply(workspace, &uri, accept::ACCEPT_ALL, |it| Some(accept::accept_all(it))).await?,
+        REPLACE_ALL => apply(workspace, &uri, accept::REPLACE_ALL, |it| Some(accept::replace_all(it))).await?,
+        EVALUATE => {
+            let line: String = argument(arguments, 1, "a term and its inputs, such as \"($+ $x $y) x=1 y=2\"")?;
+            let answers = workspace.read(&uri, move |context| Some(evaluate::evaluate(context, &line)));
+            return answers.await?.ok_or_else(|| not_open(&uri))?.map(Some);
+        }
+        TRUST if arguments.len() == 1 => send(Message::Trust(None)),
+        TRUST => send(Message::Trust(Some(argument(arguments, 1, "the words of a command")?))),
+        REVOKE_TRUST => send(Message::RevokeTrust),
+        _ => send(Message::Cancel),
+    };
+    done.map(|()| None).ok_or_else(|| not_open(&uri))
 }
 
 async fn again(workspace: &Workspace, uri: &Url, arguments: &[Value]) -> Result<Again> {
@@ -64,7 +90,7 @@ async fn again(workspace: &Workspace, uri: &Url, arguments: &[Value]) -> Result<
     let given = given.map_err(|expected| Error::invalid_params(format!("argument 4 must be {expected}")))?;
     let unknown =
         Error::invalid_params(format!("{uri} has no production {production} under {relation}, or is not open"));
-    let again = workspace.read(uri, move |Context { snapshot, session, editor }| {
+    let again = workspace.read(uri, move |Context { snapshot, session, editor, .. }| {
         let language = snapshot.analysis.language();
         let id = language.rule_id(language.relation_named(&relation)?, &production)?;
         let usual = editor.settings().options.rule_limit;
@@ -73,14 +99,6 @@ async fn again(workspace: &Workspace, uri: &Url, arguments: &[Value]) -> Result<
         Some(Again { relation, production, limit: limit.unwrap_or(Duration::MAX) })
     });
     again.await?.ok_or(unknown)
-}
-
-fn accept_all(Context { snapshot, session, editor }: &Context) -> Option<Vec<TextEdit>> {
-    let edits = edit::accept(snapshot.analysis.source(), &session.results(&snapshot.analysis).acceptable());
-    if edits.is_empty() {
-        editor.tell(MessageType::INFO, "There is no learned rule to accept. A stale one must be tested again first.");
-    }
-    Some(edits)
 }
 
 /// Sends edits to the client, and does not wait for its reply.

@@ -1,6 +1,8 @@
-use semlens_ide::{self as ide, Class, Completion, render};
+use semlens_ide::{self as ide, CaseCompletion, Class, Completion, render};
 use semlens_language::read::SymbolKind;
-use tower_lsp::lsp_types::{CompletionItem, CompletionItemKind, CompletionOptions, Position, TextEdit};
+use tower_lsp::lsp_types::{
+    CompletionItem, CompletionItemKind, CompletionOptions, InsertTextFormat, Position, TextEdit,
+};
 
 use super::Context;
 
@@ -23,7 +25,23 @@ pub fn completion(context: &Context, position: Position) -> Vec<CompletionItem> 
         text_edit: Some(TextEdit::new(range, text).into()),
         ..CompletionItem::default()
     };
-    items.enumerate().map(item).collect()
+    let case = |CaseCompletion { production, pattern, before, after }| {
+        let is_snippet = context.editor.abilities.snippets;
+        let escaped = before.replace('\\', "\\\\").replace('$', "\\$");
+        let text = if is_snippet { format!("{escaped}$0{after}") } else { before + after };
+        CompletionItem {
+            label: render::plain(&format!("({pattern} …)")),
+            kind: Some(CompletionItemKind::SNIPPET),
+            detail: Some("a case".into()),
+            filter_text: Some(production),
+            sort_text: Some("0".into()),
+            insert_text_format: is_snippet.then_some(InsertTextFormat::SNIPPET),
+            text_edit: Some(TextEdit::new(range, text).into()),
+            ..CompletionItem::default()
+        }
+    };
+    let cases = ide::complete_cases(context.snapshot.analysis.source(), text.offset(position)).into_iter();
+    cases.filter(|_| range.start.line == range.end.line).map(case).chain(items.enumerate().map(item)).collect()
 }
 
 /// Only kinds that every client knows.

@@ -1,6 +1,7 @@
-use semlens_ide::{Finding, Related, Severity, render};
+use semlens_ide::{Code, Finding, Related, Severity, render};
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString};
 
+use super::traceback;
 use crate::lsp::capabilities::Abilities;
 use crate::lsp::snapshot::Snapshot;
 
@@ -10,9 +11,12 @@ pub fn diagnostic(snapshot: &Snapshot, finding: &Finding, abilities: &Abilities)
         location: Location::new(snapshot.uri.clone(), snapshot.text.range(related.span)),
         message: render::plain(&related.message),
     };
-    let links: Vec<_> = finding.related.iter().map(link).collect();
+    let mut links: Vec<_> = finding.related.iter().map(link).collect();
     for link in links.iter().filter(|_| !abilities.related_information) {
         message += &format!("\nline {}: {}", link.location.range.start.line + 1, link.message);
+    }
+    if let (Code::Interpreter, Ok(file)) = (finding.code, snapshot.uri.to_file_path()) {
+        links.extend(file.parent().into_iter().flat_map(|folder| traceback::links(&message, folder)));
     }
     Diagnostic {
         range: snapshot.text.range(finding.span),

@@ -1,8 +1,9 @@
 use std::collections::HashMap;
 
 use semlens_ide::render;
-use semlens_language::Name;
-use semlens_session::{RuleStatus, State};
+use semlens_language::{Name, RuleId};
+use semlens_lint::Analysis;
+use semlens_session::{RuleReport, State};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;
@@ -10,10 +11,15 @@ use tower_lsp::lsp_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Range, U
 
 use super::page::Page;
 use super::{Context, rule};
+use crate::lsp::document::lock;
+use crate::lsp::driver::Message;
 use crate::lsp::workspace::Workspace;
 
 /// However many hints share a line, each has room for `r = a + b` and a little more.
 const SHORTEST: usize = 16;
+/// The most characters of a hint that does not share a line with the text.
+const GIST_LENGTH: usize = 120;
+const ARROW: &str = " → ";
 
 /// What a hint is about, by names, which outlast edits.
 #[derive(Serialize, Deserialize)]
@@ -24,7 +30,7 @@ struct Subject {
 }
 
 pub fn hints(context: &Context, range: Range) -> Vec<InlayHint> {
-    let Context { snapshot, session, editor } = context;
+    let Context { snapshot, session, editor, document, .. } = context;
     let (analysis, span) = (&snapshot.analysis, snapshot.text.span(range));
     let (language, source, length) = (analysis.language(), analysis.source(), editor.settings().hint_length);
     session.focus(analysis, span);
@@ -34,18 +40,17 @@ pub fn hints(context: &Context, range: Range) -> Vec<InlayHint> {
         *on_line.entry(source.tree.lines().line(place(id))).or_insert(0) += 1;
         *at_place.entry(place(id)).or_insert(0) += 1;
     }
-    let hint = |status: &RuleStatus| {
-        let (id, mark) = (status.id, mark(status));
+    let hint = |status: &RuleReport| {
+        let id = status.id;
         let relation = match at_place[&place(id)] {
             1 => String::new(),
             _ => format!("{}: ", render::plain(&language.relation(id.relation).name).replace(['\n', '\t'], " ")),
         };
         // VS Code cuts the hints of a line short as a whole, so they share the length.
         let share = (length / on_line[&source.tree.lines().line(place(id))]).max(SHORTEST);
-        let room = share.min(length.saturating_sub(mark.len() + relation.chars().count())).max(1);
-        let label = format!("{relation}{}{mark}", rule::summary(analysis, status, room)?);
-        let (relation, production) =
-            (language.relation(id.relation).name.clone(), language.production(id).name.clone());
+        let label = label(analysis, status, share, length.saturating_sub(relation.chars().count()))?;
+        let label = format!("{relation}{label}");
+        let (relation, production) = names(analysis, id);
         let is_lazy = editor.abilities.resolves_tooltips;
         Some(InlayHint {
             position: snapshot.text.position(place(id)),
@@ -58,10 +63,40 @@ pub fn hints(context: &Context, range: Range) -> Vec<InlayHint> {
             data: is_lazy.then(|| json!(Subject { uri: snapshot.uri.clone(), relation, production })),
         })
     };
-    let mut hints: Vec<InlayHint> =
-        session.rules(analysis).iter().filter(|status| span.touches(place(status.id))).filter_map(hint).collect();
+    let reports = session.reports(analysis);
+    let asked = || reports.iter().filter(|status| span.touches(place(status.id)));
+    if editor.abilities.keeps_hints {
+        let served = asked().filter_map(|status| Some((names(analysis, status.id), gist(analysis, status)?)));
+        *lock(&document.served_hints) = served.collect();
+        context.send(Message::Progressed);
+    }
+    let mut hints: Vec<InlayHint> = asked().filter_map(hint).collect();
     hints.sort_by_key(|hint| hint.position);
     hints
+}
+
+/// The rule and its mark in `length` characters, of which one rule takes no more than `share`.
+fn label(analysis: &Analysis, status: &RuleReport, share: usize, length: usize) -> Option<String> {
+    let mark = mark(status);
+    let room = length.saturating_sub(mark.len());
+    let Some(learned) = status.learned.as_ref().filter(|_| status.state == State::Mismatch) else {
+        return Some(rule::summary(analysis, status, share.min(room).max(1))? + mark);
+    };
+    // The old rule can be read in the file, so the new one gets most of the room.
+    let room = room.saturating_sub(ARROW.chars().count());
+    let new = render::hint(analysis.language(), status.id, learned, share.min(room - room / 4).max(1));
+    let old = rule::summary(analysis, status, share.min(room.saturating_sub(new.chars().count())).max(1))?;
+    Some(format!("{old}{mark}{ARROW}{new}"))
+}
+
+/// A production's hint, whatever room it has on its line.
+pub fn gist(analysis: &Analysis, status: &RuleReport) -> Option<String> {
+    label(analysis, status, GIST_LENGTH, GIST_LENGTH)
+}
+
+pub fn names(analysis: &Analysis, id: RuleId) -> (Name, Name) {
+    let language = analysis.language();
+    (language.relation(id.relation).name.clone(), language.production(id).name.clone())
 }
 
 pub async fn resolve(workspace: &Workspace, hint: InlayHint) -> Result<InlayHint> {
@@ -70,19 +105,19 @@ pub async fn resolve(workspace: &Workspace, hint: InlayHint) -> Result<InlayHint
     let tooltip = workspace.read(&uri, move |context| {
         let analysis = &context.snapshot.analysis;
         let id = analysis.language().rule_id(analysis.language().relation_named(&relation)?, &production)?;
-        Some(tooltip(context, &context.session.status(analysis, id)))
+        Some(tooltip(context, &context.session.report(analysis, id)))
     });
     Ok(InlayHint { tooltip: tooltip.await?, ..hint })
 }
 
-fn tooltip(context: &Context, status: &RuleStatus) -> InlayHintTooltip {
+fn tooltip(context: &Context, status: &RuleReport) -> InlayHintTooltip {
     let mut page = Page::new(context.editor.abilities.markdown);
     rule::describe(&mut page, &context.snapshot.analysis, status);
     InlayHintTooltip::MarkupContent(page.finish())
 }
 
 /// What follows the rule in a hint.
-pub fn mark(status: &RuleStatus) -> &'static str {
+pub fn mark(status: &RuleReport) -> &'static str {
     match status.state {
         State::Mismatch => " (mismatch)",
         State::Stale => " (stale)",

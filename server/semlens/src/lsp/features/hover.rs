@@ -8,7 +8,7 @@ use super::page::Page;
 use super::{Context, rule};
 
 pub fn hover(context: &Context, position: Position) -> Option<Hover> {
-    let Context { snapshot, session, editor } = context;
+    let Context { snapshot, session, editor, .. } = context;
     let (analysis, offset) = (&snapshot.analysis, snapshot.text.offset(position));
     session.focus(analysis, Span::empty(offset));
     let mut page = Page::new(editor.abilities.markdown);
@@ -17,7 +17,7 @@ pub fn hover(context: &Context, position: Position) -> Option<Hover> {
     let word = ide::describe(analysis.source(), offset);
     let span = match rules_under(analysis, offset).filter(|_| is_production || word.is_none()) {
         Some((span, rules)) => {
-            rules.into_iter().for_each(|id| rule::describe(&mut page, analysis, &session.status(analysis, id)));
+            rules.into_iter().for_each(|id| rule::describe(&mut page, analysis, &session.report(analysis, id)));
             span
         }
         None => {

@@ -16,13 +16,13 @@ impl Page {
     /// Two names as code, with words between them.
     pub fn heading(&mut self, first: &str, words: &str, second: &str) {
         self.blocks.push(match self.markdown {
-            true => format!("{} {} {}", render::code_span(first), render::markdown(words), render::code_span(second)),
+            true => format!("{} {} {}", render::code_span(first), render::prose(words), render::code_span(second)),
             false => render::plain(&format!("{first} {words} {second}")),
         });
     }
 
     pub fn paragraph(&mut self, text: &str) {
-        self.blocks.push(if self.markdown { render::markdown(text) } else { render::plain(text) });
+        self.blocks.push(if self.markdown { render::prose(text) } else { render::plain(text) });
     }
 
     pub fn code(&mut self, language: &str, text: &str) {

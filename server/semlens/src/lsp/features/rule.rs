@@ -5,7 +5,7 @@ use semlens_language::print::{self, Layout};
 use semlens_language::read::{Obstacle, RuleState};
 use semlens_language::{Rule, RuleId};
 use semlens_lint::Analysis;
-use semlens_session::{RuleStatus, State};
+use semlens_session::{RuleReport, State};
 
 use super::page::Page;
 
@@ -16,14 +16,14 @@ const LENGTH: usize = 8000;
 /// The bytes of a written rule past which its start would say little, and laying it out would take long.
 const LONGEST_CASE: usize = 64 << 10;
 
-pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleStatus) {
+pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleReport) {
     let (language, id) = (analysis.language(), status.id);
     let declaration = analysis.source().tree.slice(analysis.source().production(id).span);
     let declaration = declaration.split_whitespace().collect::<Vec<_>>().join(" ");
     page.heading(&declaration, "under", &language.relation(id.relation).name);
     let draw = |page: &mut Page, rule: &Rule| {
         page.code("text", &render::shorten(&render::inference_text(language, id, rule, WIDTH), LENGTH));
-        let text = print::case(language, id, rule, &Layout { width: WIDTH, ..Layout::default() });
+        let text = print::case_with_helpers(language, id, rule, &Layout { width: WIDTH, ..Layout::default() });
         page.paragraph("As SemGuS:");
         page.code("semgus", &render::shorten(&text, LENGTH));
     };
@@ -43,7 +43,7 @@ pub fn is_too_long(analysis: &Analysis, id: RuleId) -> bool {
 }
 
 /// The rule that is shown for a production, on one line.
-pub fn summary(analysis: &Analysis, status: &RuleStatus, length: usize) -> Option<String> {
+pub fn summary(analysis: &Analysis, status: &RuleReport, length: usize) -> Option<String> {
     let rule = status.shown(analysis.language())?;
     Some(match is_too_long(analysis, status.id) {
         true => "too long to show".into(),
@@ -51,7 +51,7 @@ pub fn summary(analysis: &Analysis, status: &RuleStatus, length: usize) -> Optio
     })
 }
 
-fn evidence(analysis: &Analysis, status: &RuleStatus) -> String {
+fn evidence(analysis: &Analysis, status: &RuleReport) -> String {
     let runs = match status.stats.agreeing {
         1 => "1 run".to_owned(),
         count => format!("{count} runs"),
@@ -69,6 +69,7 @@ fn evidence(analysis: &Analysis, status: &RuleStatus) -> String {
         State::Learned => format!("Learned: it agrees with the interpreter on {runs}."),
         State::Agrees => format!("The written rule agrees with the interpreter on {runs}."),
         State::Mismatch => "The written rule disagrees with the interpreter.".into(),
+        State::Unsolved if status.is_failing => "The interpreter fails on this production, or lacks it.".into(),
         State::Unsolved if status.written => "The written rule could not be tested.".into(),
         State::Unsolved => "No rule was found.".into(),
         State::Running if !status.written && status.learned.is_some() => "Stale: a new rule is being learned.".into(),

@@ -56,7 +56,7 @@ impl Run<'_> {
                 record.witnesses = witnesses;
                 let result = Err(Failure::HiddenState(Box::new(hidden)));
                 let report = Report { result, stats: Stats::default(), witnesses: Vec::new() };
-                run.searched(id, record, report, run.options.rule_limit, Duration::ZERO);
+                run.searched(id, record, (report, None), run.options.rule_limit, Duration::ZERO);
                 None
             });
         }

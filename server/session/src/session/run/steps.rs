@@ -16,6 +16,7 @@ use super::Run;
 use crate::options::Scope;
 use crate::session::Event;
 use crate::session::explain::Explainer;
+use crate::session::futile::{Behaviour, Explanation, Futile};
 use crate::session::record::{Outcome, Phase, Record, Trouble, problem};
 use crate::session::schedule::Active;
 use crate::session::work::{Done, Reason, Task};
@@ -36,30 +37,26 @@ impl Run<'_> {
         if let Some(&(_, limit)) = self.options.again.iter().find(|(other, _)| *other == id) {
             return Some(Task::Search { id, limit: Some(limit), reason: Reason::Awaited });
         }
+        match record.futile.clone().filter(|futile| futile.covers(self.problem(id), self.options.rule_limit)) {
+            Some(futile) => Some(Task::Compare { id, futile }),
+            None => Some(self.test_or_search(id, record, reason)),
+        }
+    }
+
+    fn test_or_search(&self, id: RuleId, record: &Record, reason: Reason) -> Task {
         match record.learned.as_ref().and_then(|learned| learned.carry(self.language, id)) {
-            Some(rule) if !self.is_futile(id, record) => {
-                Some(Task::Test { id, rule, written: false, depth: Depth::Quick })
-            }
-            _ => self.search_step(id, record, reason),
+            Some(rule) => Task::Test { id, rule, written: false, depth: Depth::Quick },
+            None => self.search_step(id, record, reason),
         }
     }
 
-    fn search_step(&self, id: RuleId, record: &mut Record, reason: Reason) -> Option<Task> {
-        if self.is_futile(id, record) {
-            record.search.iter_mut().for_each(|search| search.basis = self.basis);
-            return None;
-        }
+    fn search_step(&self, id: RuleId, record: &Record, reason: Reason) -> Task {
         let reason = if record.futile.is_some() && reason == Reason::New { Reason::Hard } else { reason };
-        Some(Task::Search { id, limit: self.options.rule_limit, reason })
-    }
-
-    fn is_futile(&self, id: RuleId, record: &Record) -> bool {
-        let had_as_long = record.limit.unwrap_or(Duration::MAX) >= self.options.rule_limit.unwrap_or(Duration::MAX);
-        had_as_long && record.futile == Some(self.problem(id))
+        Task::Search { id, limit: self.options.rule_limit, reason }
     }
 
     fn problem(&self, id: RuleId) -> u64 {
-        problem(self.language, id, (self.basis.interpreter, self.options.seed, self.options.backend))
+        problem(self.language, id, (self.options.seed, self.options.backend))
     }
 
     /// Notes that a task starts, and gives it its witnesses.
@@ -78,7 +75,7 @@ impl Run<'_> {
 
     pub(super) fn conclude(&mut self, Active { task, started, put_off, .. }: Active, done: Done) {
         let spent = started.elapsed();
-        if let Done::Tested(Verdict::Failed(failure)) | Done::Searched(Report { result: Err(failure), .. }) = &done {
+        if let Done::Tested(Verdict::Failed(failure)) | Done::Searched(Report { result: Err(failure), .. }, _) = &done {
             if let Failure::Halted(Halt::Broken(fault)) = failure {
                 self.broken.get_or_insert_with(|| fault.clone());
                 self.stop.cancel();
@@ -96,11 +93,22 @@ impl Run<'_> {
             (Task::Test { id, rule, written, depth }, Done::Tested(verdict)) => {
                 self.advance(id, spent, |run, record| run.tested(id, record, (rule, written, depth), verdict));
             }
-            (Task::Search { id, limit, .. }, Done::Searched(report)) => {
+            (Task::Search { id, limit, .. }, Done::Searched(report, behaviour)) => {
                 self.advance(id, spent, |run, record| {
-                    run.searched(id, record, report, limit, spent);
+                    run.searched(id, record, (report, behaviour), limit, spent);
                     None
                 });
+            }
+            (Task::Compare { id, futile }, Done::Compared { is_unchanged }) => {
+                self.advance(id, spent, |run, record| {
+                    if !is_unchanged {
+                        return Some(run.test_or_search(id, record, Reason::New));
+                    }
+                    let trouble = Trouble::Other(futile.explanation.finding(run.language, id));
+                    record.search = Some(Outcome { basis: run.basis, stats: Stats::default(), trouble: Some(trouble) });
+                    record.limit = futile.limit;
+                    None
+                })
             }
             (Task::Audit { rules, .. }, Done::Audited(found)) if self.stop.check() != Err(Halt::Cancelled) => {
                 self.audited(&rules, found);
@@ -191,7 +199,7 @@ impl Run<'_> {
                 // The interpreter may have changed in a file that is not watched, so the basis says nothing here.
                 record.search.take_if(|search| search.trouble.is_none());
                 if !written {
-                    return self.search_step(id, record, Reason::Awaited);
+                    return Some(self.search_step(id, record, Reason::Awaited));
                 }
                 self.settle(id, record, as_written, Stats::default(), Some(self.explainer(id).mismatch(&found)));
                 self.learning_step(id, record, Reason::Awaited)
@@ -203,24 +211,23 @@ impl Run<'_> {
         &mut self,
         id: RuleId,
         record: &mut Record,
-        report: Report,
+        (report, behaviour): (Report, Option<Behaviour>),
         limit: Option<Duration>,
         spent: Duration,
     ) {
         self.remember(id, record, report.witnesses);
         let trouble = report.result.as_ref().err().map(|failure| self.explainer(id).failure(failure, false, spent));
+        let explanation = if let Some(Trouble::Other(it)) = &trouble { Some(Explanation::of(it)) } else { None };
         self.settle(id, record, None, report.stats, trouble);
         record.limit = limit;
-        match report.result {
-            Ok(rule) => {
-                record.learned = Some(self.hold(id, Arc::new(rule)));
-                self.unsaved.get_or_insert_with(Instant::now);
-            }
-            Err(Failure::Unsolved(_) | Failure::HiddenState(_)) if self.stop.check().is_ok() => {
-                record.futile = Some(self.problem(id));
-            }
-            Err(_) => {}
+        if let Ok(rule) = report.result {
+            record.learned = Some(self.hold(id, Arc::new(rule)));
+        } else if let (Some(behaviour), Some(explanation), Ok(())) = (behaviour, explanation, self.stop.check()) {
+            record.futile = Some(Arc::new(Futile { problem: self.problem(id), limit, behaviour, explanation }));
+        } else {
+            return;
         }
+        self.unsaved.get_or_insert_with(Instant::now);
     }
 
     /// Records the outcome for the written rule if one is given, and else for the learned one.
@@ -241,7 +248,7 @@ impl Run<'_> {
 
     fn mark_stale(&self, record: &mut Record) {
         let outcomes = record.search.iter_mut().chain(record.verdict.iter_mut().map(|(outcome, _)| outcome));
-        outcomes.for_each(|outcome| outcome.basis.grammar = !self.basis.grammar);
+        outcomes.for_each(|outcome| outcome.basis.signatures = !self.basis.signatures);
     }
 
     fn remember(&self, id: RuleId, record: &mut Record, mut witnesses: Vec<Query>) {
