@@ -19,7 +19,7 @@ mod value;
 
 pub use dashu_int::{IBig, UBig};
 pub use dashu_ratio::RBig;
-pub use eval::{CALL_FUEL, Env, NoValue};
+pub use eval::{Application, CALL_FUEL, Env, Next, NoValue};
 pub use expr::{Expr, Var};
 pub use function::{Function, functions_called};
 pub use grammar::{Constructor, Datatype, Language, Param, Production, Relation, RelationId, RuleId, TermType};

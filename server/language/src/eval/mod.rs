@@ -1,8 +1,10 @@
 //! The meaning of expressions and rules. That of each operator is with its theory.
 
+mod application;
 mod recursion;
 mod run;
 
+pub use self::application::{Application, Next};
 use crate::function::Mark;
 use crate::theory::{self, Form};
 use crate::{Expr, Node, Op, Relation, Value, Var};
