@@ -115,7 +115,11 @@ fn a_rule_that_is_out_of_reach_is_shown_as_far_as_it_got() {
         "import zlib\nfrom protocol import serve\n\
          serve({'E.Sem': lambda _, inputs: {'next': inputs['x'] + 1, 'sum': zlib.crc32(str(inputs['x']).encode())}})",
     );
-    let message = only_problem(&project, &["--timeout", "4"], "unsolved", "$hash");
+    let problems =
+        project.run(&["check", "calc.sem", "--format", "json", "--timeout", "4"]).expect_status(1).problems();
+    let problem = problems.iter().find(|problem| problem["production"] == "$hash").unwrap();
+    assert_eq!(problem["code"], "unsolved");
+    let message = problem["message"].as_str().unwrap().to_owned();
     for part in ["next = x + 1", "no expression was found for sum", "$hash with x = ", "define-fun"] {
         assert_contains(&message, part);
     }

@@ -8,12 +8,12 @@ use crate::support::Project;
 /// The code and production of each error and warning.
 type Problems = Vec<(String, Option<String>)>;
 
-fn shared(path: &str) -> Option<PathBuf> {
-    std::env::var_os("SEMLENS_SHARED").map(|folder| Path::new(&folder).join(path)).filter(|path| path.exists())
+fn shared(path: &str) -> PathBuf {
+    Path::new(&std::env::var_os("SEMLENS_SHARED").expect("SEMLENS_SHARED is set")).join(path)
 }
 
 fn languages(folder: &str) -> Vec<PathBuf> {
-    let entries = shared(&format!("languages/{folder}")).into_iter().flat_map(|folder| folder.read_dir().unwrap());
+    let entries = shared(&format!("languages/{folder}")).read_dir().unwrap();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths
@@ -23,7 +23,7 @@ fn languages(folder: &str) -> Vec<PathBuf> {
 fn check(text: &str, reference: &Path) -> Problems {
     let project = Project::new();
     project.write("checked.sem", text);
-    let interpreter = format!("python3 '{}' '{}'", shared("judge/oracle.py").unwrap().display(), reference.display());
+    let interpreter = format!("python3 '{}' '{}'", shared("judge/oracle.py").display(), reference.display());
     let problems = project.run(&["check", "checked.sem", "--interpreter", &interpreter, "--format", "json"]).problems();
     let describe = |problem: &serde_json::Value| {
         println!("{}: {}", reference.display(), problem["message"]);
@@ -41,23 +41,27 @@ fn assert_no_false_alarm(folder: &str) {
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn the_published_languages_raise_none() {
     assert_no_false_alarm("published");
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn the_larger_languages_raise_none() {
     assert_no_false_alarm("larger");
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn the_harder_languages_raise_none() {
     assert_no_false_alarm("harder");
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn a_wrong_leaf_is_not_blamed_on_the_loops_around_it() {
-    let Some(imp) = shared("languages/published/imp.sem") else { return };
+    let imp = shared("languages/published/imp.sem");
     let mutant = fs::read_to_string(&imp).unwrap().replace("($1 (= r 1))", "($1 (= r 2))");
     assert_eq!(check(&mutant, &imp), [("mismatch".into(), Some("$1".into()))]);
 }

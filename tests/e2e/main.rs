@@ -7,8 +7,11 @@ mod diagnostics;
 mod eval;
 mod examples;
 mod false_alarms;
+mod honesty;
 mod horn;
 mod init;
+#[cfg(target_os = "linux")]
+mod limits;
 mod lsp;
 mod support;
 mod synth;

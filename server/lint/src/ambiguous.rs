@@ -6,7 +6,7 @@ use semlens_ide::render::shorten;
 use semlens_ide::{Code, Finding};
 use semlens_language::print::{Names, Symbol};
 use semlens_language::{Clause, Expr, Name, Rule, RuleId, Step, Var};
-use semlens_smt::{Outcome, Scene, equal, not};
+use semlens_smt::{Doubt, Outcome, Scene, equal, not};
 use semlens_synth::{Depth, Verdict};
 
 use super::class::Member;
@@ -27,7 +27,13 @@ pub(super) fn find(context: &Context, invariants: &[Invariant]) -> Vec<Arc<dyn F
     let ambiguity = |(&id, &rule): (&RuleId, &&Rule)| {
         let mut swaps = swaps(rule, invariants);
         swaps.sort_by_cached_key(|swap| swap.site.expr(&rule.clauses[swap.clause]).size());
-        swaps.iter().take(TRIES).find_map(|swap| examine(context, id, rule, swap))
+        swaps.first()?;
+        context.attempt(Code::AmbiguousRule, id, || {
+            match swaps.iter().take(TRIES).find_map(|swap| examine(context, id, rule, swap)) {
+                None if context.is_stopped() => Err(Doubt::Stopped),
+                found => Ok(found),
+            }
+        })
     };
     context.rules.iter().filter_map(ambiguity).map(|fact| Arc::new(fact) as Arc<dyn Fact>).collect()
 }
@@ -101,25 +107,22 @@ fn examine(context: &Context, id: RuleId, rule: &Rule, swap: &Swap) -> Option<Am
     let clause = &rule.clauses[swap.clause];
     let first = swap.site.expr(clause);
     let second = first.substitute(&|var| if var == swap.old { swap.new.clone() } else { Expr::Var(var) });
-    let names = Names::new(language, id, rule);
-    let name = |var| names.var(swap.clause, var);
 
     // The two expressions, and each variable that they read, as the outputs of the steps before them.
     let mut vars = first.vars();
     vars.extend(second.vars().into_iter().filter(|var| !first.vars().contains(var)));
-    let mut watched = rule.clone();
-    let watching = &mut watched.clauses[swap.clause];
+    let mut watching = clause.clone();
     watching.outputs =
         [first.clone(), second.clone()].into_iter().chain(vars.iter().map(|&var| Expr::Var(var))).collect();
     if let Site::Step(place) = swap.site {
         watching.steps.truncate(place);
     }
     let wanted: Vec<usize> = (0..watching.outputs.len()).collect();
-    let mut scene = Scene::of_production(language, id, names.children());
-    let applied = scene.apply((&watched, &names), swap.clause, &wanted, &|run| run.outputs.clone())?;
+    let mut scene = Scene::of_production(language, id, &[]);
+    let applied = scene.apply(&watching, &wanted, &|run| run.outputs.clone())?;
     scene.problem.conditions.extend(applied.guards);
     scene.problem.conditions.push(not(equal(applied.outputs[0].clone(), applied.outputs[1].clone())));
-    let Outcome::Found(values) = context.decider.solve(&scene.problem, &applied.outputs) else { return None };
+    let Ok(Outcome::Found(values)) = context.decider.solve(&scene.problem, &applied.outputs) else { return None };
     let [Some(by_first), Some(by_second), separating @ ..] = values.as_slice() else { return None };
 
     let mut variant = rule.clone();
@@ -127,6 +130,8 @@ fn examine(context: &Context, id: RuleId, rule: &Rule, swap: &Swap) -> Option<Am
     let depth = if matches!(swap.invariant.evidence, Evidence::Proved { .. }) { Depth::Quick } else { Depth::Thorough };
     let Verdict::Agrees(_) = probe.learner.check(id, &variant, &[], depth, probe.stop) else { return None };
 
+    let names = Names::new(language, id, rule);
+    let name = |var| names.var(swap.clause, var);
     let relation = language.relation(id.relation);
     let start = match (swap.site, &clause.steps) {
         (Site::Output(place), _) => format!("{} = ", Symbol(&relation.params[relation.outputs[place]].name)),

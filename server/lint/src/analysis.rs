@@ -6,7 +6,7 @@ use semlens_ide::{Code, Finding, rule_name};
 use semlens_language::read::RuleState;
 use semlens_language::{Language, RuleId, Source, Span};
 
-use super::{modes, unconstrained};
+use super::{modes, synthesis, unconstrained};
 
 /// One version of a file, read and checked.
 #[derive(Debug)]
@@ -24,6 +24,7 @@ impl Analysis {
         analysis.findings.extend(missing);
         analysis.findings.extend(modes::check(&analysis.source));
         analysis.findings.extend(unconstrained::check(&analysis.source));
+        analysis.findings.extend(synthesis::check(&analysis.source));
         analysis.findings.sort_by_key(|finding| (finding.span, finding.code));
         analysis
     }
@@ -48,6 +49,13 @@ impl Analysis {
     /// The productions for which no rule is written.
     pub fn missing_rules(&self) -> impl Iterator<Item = RuleId> {
         self.language().rule_ids().filter(|&id| self.source.rule_state(id) == RuleState::Absent)
+    }
+
+    /// The productions that have no written rule and cannot be given one, as when a sort has no values here.
+    pub fn unlearnable_rules(&self) -> impl Iterator<Item = RuleId> {
+        let is_blocked =
+            |&id: &RuleId| self.source.case(id).is_none() && self.source.rule_state(id) != RuleState::Absent;
+        self.language().rule_ids().filter(is_blocked)
     }
 
     /// The productions whose declaration or written case touches a span.

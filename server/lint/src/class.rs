@@ -80,6 +80,11 @@ impl Class {
         matches!(self.head(), Member::Const(_)) || self.outputs().count() > 1
     }
 
+    /// An output that repeats an input matters only to the rules that are fitted to an interpreter.
+    pub fn matters(&self, has_interpreter: bool) -> bool {
+        self.is_reported() || has_interpreter
+    }
+
     /// That each member after the head equals the head.
     pub fn claims(&self, inputs: &[Expr], output: &dyn Fn(usize) -> Expr) -> Vec<Expr> {
         let head = self.head().expr(inputs, output);

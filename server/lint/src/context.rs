@@ -1,13 +1,15 @@
 //! What the background checks share.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use semlens_ide::Code;
 use semlens_language::read::Source;
-use semlens_language::{Language, Name, RelationId, Rule, RuleId};
-use semlens_smt::clause::premises;
-use semlens_smt::{Decider, Reach, Scene, Solver};
+use semlens_language::{Clause, Language, Name, RelationId, Rule, RuleId, Run, Step};
+use semlens_smt::{Decider, Doubt, Scene, Solver};
 
 use crate::Probe;
+use crate::unchecked::Gaps;
 
 /// A search for an invariant seldom ends on relations wider than this.
 const MOST_PARAMS: usize = 32;
@@ -19,17 +21,41 @@ pub(super) struct Context<'a> {
     /// For each production, the written or learned rule that is not known to be wrong.
     pub rules: BTreeMap<RuleId, &'a Rule>,
     pub decider: Decider<'a>,
+    gaps: RefCell<Gaps>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(probe: &'a Probe<'a>, solver: Option<Solver>) -> Context<'a> {
         let source = probe.analysis.source();
         let language = &*source.language;
-        let sound = language.rule_ids().filter(|id| !probe.mismatched.contains(id));
+        let mismatched: BTreeSet<&RuleId> = probe.mismatched.iter().collect();
+        let sound = language.rule_ids().filter(|id| !mismatched.contains(id));
         let mut rules: BTreeMap<_, _> = sound.filter_map(|id| Some((id, language.written_rule(id)?))).collect();
         rules.extend(probe.learned.iter().map(|(id, rule)| (*id, &**rule)));
-        let decider = Decider { language, solver, seed: probe.seed, stop: probe.stop };
-        Context { probe, source, language, rules, decider }
+        let decider = Decider::new(language, solver, probe.seed, probe.stop);
+        Context { probe, source, language, rules, decider, gaps: RefCell::default() }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.probe.stop.check().is_err()
+    }
+
+    /// Notes that a check of a production or a relation is left open.
+    pub fn leave(&self, check: Code, subject: &Name, doubt: Doubt) {
+        self.gaps.borrow_mut().add(if self.is_stopped() { Doubt::Stopped } else { doubt }, check, subject);
+    }
+
+    /// What a check of a production finds. If it cannot tell, or there is no time left for it, that is noted.
+    pub fn attempt<T>(&self, check: Code, id: RuleId, find: impl FnOnce() -> Result<Option<T>, Doubt>) -> Option<T> {
+        let found = if self.is_stopped() { Err(Doubt::Stopped) } else { find() };
+        found.unwrap_or_else(|doubt| {
+            self.leave(check, &self.language.production(id).name, doubt);
+            None
+        })
+    }
+
+    pub fn into_gaps(self) -> Gaps {
+        self.gaps.into_inner()
     }
 
     pub fn rule_ids(&self, relation: RelationId) -> impl Iterator<Item = RuleId> + use<> {
@@ -54,20 +80,27 @@ impl<'a> Context<'a> {
 
     /// Whether a learned rule is among those that a relation runs.
     pub fn rests_on_learned(&self, relation: RelationId) -> bool {
-        let is_learned = |id: &RuleId| self.probe.learned.iter().any(|(learned, _)| learned == id);
-        self.closure([relation]).is_none_or(|rules| rules.iter().any(|(id, _)| is_learned(id)))
+        let learned: BTreeSet<RuleId> = self.probe.learned.iter().map(|(id, _)| *id).collect();
+        self.closure([relation]).is_none_or(|rules| rules.iter().any(|(id, _)| learned.contains(id)))
     }
 
     /// Whether any terms give what the scene asks of its runs, by the rules.
-    pub fn reach(&self, scene: &Scene) -> Reach {
+    pub fn reaches(&self, scene: &Scene) -> Result<bool, Doubt> {
         let is_narrow = |(id, _): &(RuleId, &Rule)| self.language.relation(id.relation).params.len() <= MOST_PARAMS;
-        match (&self.decider.solver, self.closure(scene.runs.iter().map(|run| run.relation))) {
-            (Some(solver), Some(rules)) if rules.iter().all(is_narrow) => {
-                solver.reach(self.language, &rules, scene, self.probe.stop)
-            }
-            _ => Reach::Unknown,
+        match self.closure(scene.runs.iter().map(|run| run.relation)) {
+            Some(rules) if rules.iter().all(is_narrow) => self.decider.reaches(&rules, scene),
+            Some(_) => Err(Doubt::Undecided(format!("a relation has more than {MOST_PARAMS} parameters"))),
+            None => Err(Doubt::Undecided("a production has no rule".into())),
         }
     }
+}
+
+pub(super) fn premises(clause: &Clause) -> impl Iterator<Item = &Run> {
+    clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None })
+}
+
+pub(super) fn too_large() -> Doubt {
+    Doubt::Undecided("a clause is too large to write out".into())
 }
 
 /// A production under a relation, in a way that holds in later versions of the file.

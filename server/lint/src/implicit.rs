@@ -5,7 +5,7 @@ use std::sync::Arc;
 use semlens_ide::{Code, Finding};
 use semlens_language::print::Symbol;
 use semlens_language::read::{Formula, Undetermined};
-use semlens_language::{Name, RuleId};
+use semlens_language::{Name, RuleId, Span};
 
 use super::context::{Context, RuleName};
 use super::latitude::latitude;
@@ -13,12 +13,16 @@ use crate::{Analysis, Fact};
 
 pub(super) fn find(context: &Context) -> Vec<Arc<dyn Fact>> {
     let known = context.probe.analysis.findings().iter().filter(|finding| finding.code == Code::Unconstrained);
+    let known: Vec<Span> = known.map(|finding| finding.span).collect();
+    let is_known = |clause: Span| {
+        known.get(known.partition_point(|span| span.start < clause.start)).is_some_and(|span| clause.covers(*span))
+    };
     let mut facts: Vec<Arc<dyn Fact>> = Vec::new();
     for id in context.language.rule_ids() {
         let Some(case) = context.source.case(id) else { continue };
         for clause in &case.clauses {
             let mut doubtful = clause.formulas.iter().filter(|formula| !formula.undetermined.is_empty()).peekable();
-            if doubtful.peek().is_none() || known.clone().any(|finding| clause.span.covers(finding.span)) {
+            if doubtful.peek().is_none() || is_known(clause.span) {
                 continue;
             }
             let text = context.source.tree.slice(clause.span);
@@ -31,7 +35,8 @@ pub(super) fn find(context: &Context) -> Vec<Arc<dyn Fact>> {
 
 fn examine(context: &Context, (id, children): (RuleId, &[Name]), formula: &Formula, text: &str) -> Option<Loose> {
     let open: Vec<&Undetermined> = formula.undetermined.iter().collect();
-    let found = latitude(&context.decider, (id, children), formula, &open)?;
+    let found =
+        context.attempt(Code::Unconstrained, id, || latitude(&context.decider, (id, children), formula, &open))?;
     Some(Loose {
         rule: RuleName::new(context.language, id),
         text: text.into(),

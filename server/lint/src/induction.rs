@@ -4,46 +4,45 @@
 //! values that break it, until all that is left is inductive (van Eijk's method for equal signals in circuits). So
 //! outputs that differ only for child values that no sample met are told apart all the same.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use semlens_language::print::Names;
-use semlens_language::{Expr, RelationId, Rule, RuleId, Value};
-use semlens_smt::clause::premises;
-use semlens_smt::{Atom, Decider, Outcome, Reach, Scene, all, not};
+use semlens_ide::Code;
+use semlens_language::{Clause, Expr, RelationId, Rule, RuleId, Value};
+use semlens_smt::{Atom, Doubt, Outcome, Scene, all, not};
 
 use super::class::Class;
-use super::context::Context;
+use super::context::{Context, premises, too_large};
 use super::invariant::{Evidence, Invariant};
 use super::survey::Survey;
 
 /// How many classes that are not inductive get a search for a stronger invariant that is.
 const SECOND_CHANCES: usize = 3;
 
-/// `surveys` has one survey for each relation.
+/// `surveys` has one survey for each relation, or none.
 pub(super) fn settle(context: &Context, surveys: Vec<Survey>) -> Vec<Invariant> {
-    let matters = |class: &Class| class.is_reported() || context.probe.has_interpreter;
+    let matters = |class: &Class| class.matters(context.probe.has_interpreter);
     if !surveys.iter().flat_map(|survey| &survey.classes).any(matters) {
         return Vec::new();
     }
     let mut classes: Vec<Vec<Class>> = surveys.iter().map(|survey| survey.classes.clone()).collect();
-    // Trying values splits most of what can be split, and starts no process.
-    let mut unproved = refine(context, &Decider { solver: None, ..context.decider }, &mut classes);
-    // Work that was cut short has not looked for the rare cases. From here on, it only loses the proof.
-    if context.probe.stop.check().is_err() {
-        return Vec::new();
+    let (language, probe) = (context.language, context.probe);
+    let unproved = refine(context, &mut classes);
+    for (relation, classes) in language.relation_ids().zip(&classes) {
+        if let Some(doubt) = unproved.get(&relation).filter(|_| classes.iter().any(Class::is_reported)) {
+            context.leave(Code::EqualOutputs, &language.relation(relation).name, doubt.clone());
+        }
     }
-    if context.decider.solver.is_some() {
-        unproved = refine(context, &context.decider, &mut classes);
+    // Work that was cut short has not looked for the rare cases.
+    if probe.stop.check().is_err() && !unproved.is_empty() {
+        return Vec::new();
     }
 
     let mut chances = 0..SECOND_CHANCES;
     let mut invariants = Vec::new();
     for ((relation, survey), inductive) in context.language.relation_ids().zip(&surveys).zip(classes) {
         let mut add = |class: &Class, is_proved: bool| {
-            let evidence = match &context.decider.solver {
-                Some(solver) if is_proved => {
-                    Evidence::Proved { solver: solver.name(), learned: context.rests_on_learned(relation) }
-                }
+            let evidence = match context.decider.solver_name() {
+                Some(solver) if is_proved => Evidence::Proved { solver, learned: context.rests_on_learned(relation) },
                 _ => Evidence::Sampled { count: survey.samples.len() },
             };
             invariants.push(Invariant::new(relation, class.clone(), evidence, &survey.samples));
@@ -57,29 +56,36 @@ pub(super) fn settle(context: &Context, surveys: Vec<Survey>) -> Vec<Invariant> 
                 add(class, true);
             } else {
                 let parts = inductive.iter().filter(|part| class.members().contains(&part.members()[1]));
-                parts.for_each(|part| add(part, !unproved.contains(&relation)));
+                parts.for_each(|part| add(part, !unproved.contains_key(&relation)));
             }
         }
     }
     invariants
 }
 
-/// Splits classes until no clause is found to break one. Gives the relations for which that is not proved.
-fn refine(context: &Context, decider: &Decider, classes: &mut [Vec<Class>]) -> BTreeSet<RelationId> {
+/// For each relation of which the claims are not proved, the most pressing reason.
+type Unproved = BTreeMap<RelationId, Doubt>;
+
+/// Splits classes until no clause is found to break one.
+fn refine(context: &Context, classes: &mut [Vec<Class>]) -> Unproved {
     loop {
-        let (mut unproved, mut changed) = (BTreeSet::new(), false);
+        let (mut unproved, mut changed) = (Unproved::new(), false);
+        let mut leave = |id: RuleId, doubt: Doubt| {
+            let known = unproved.entry(id.relation).or_insert(doubt.clone());
+            *known = doubt.min(known.clone());
+        };
         for id in context.language.rule_ids() {
             let Some(rule) = context.rules.get(&id) else {
-                unproved.insert(id.relation);
+                leave(id, Doubt::Undecided("a production has no rule".into()));
                 continue;
             };
-            for place in 0..rule.clauses.len() {
+            for clause in &rule.clauses {
                 while !classes[id.relation.0].is_empty() {
-                    match step(context, decider, (id, rule, place), classes) {
-                        Step::Split(parts) => (classes[id.relation.0], changed) = (parts, true),
-                        Step::Holds => break,
-                        Step::Unknown => {
-                            unproved.insert(id.relation);
+                    match split(context, id, clause, classes) {
+                        Ok(Some(parts)) => (classes[id.relation.0], changed) = (parts, true),
+                        Ok(None) => break,
+                        Err(doubt) => {
+                            leave(id, doubt);
                             break;
                         }
                     }
@@ -92,21 +98,13 @@ fn refine(context: &Context, decider: &Decider, classes: &mut [Vec<Class>]) -> B
     }
 }
 
-enum Step {
-    Holds,
-    Split(Vec<Class>),
-    Unknown,
-}
-
-fn step(
-    context: &Context,
-    decider: &Decider,
-    (id, rule, place): (RuleId, &Rule, usize),
-    classes: &[Vec<Class>],
-) -> Step {
+/// What is left of the relation's classes, if this clause breaks one.
+fn split(context: &Context, id: RuleId, clause: &Clause, classes: &[Vec<Class>]) -> Result<Option<Vec<Class>>, Doubt> {
+    if context.is_stopped() {
+        return Err(Doubt::Stopped);
+    }
     let (language, own) = (context.language, &classes[id.relation.0]);
-    let names = Names::new(language, id, rule);
-    let mut scene = Scene::of_production(language, id, names.children());
+    let mut scene = Scene::of_production(language, id, &[]);
     let mut wanted: Vec<usize> = own.iter().flat_map(Class::outputs).collect();
     wanted.sort_unstable();
     let hypothesis = |run: &Atom| {
@@ -117,35 +115,32 @@ fn step(
         }
         outputs
     };
-    let Some(applied) = scene.apply((rule, &names), place, &wanted, &hypothesis) else { return Step::Unknown };
+    let applied = scene.apply(clause, &wanted, &hypothesis).ok_or_else(too_large)?;
     let output = |output| applied.outputs[wanted.partition_point(|&before| before < output)].clone();
     let claims: Vec<Expr> = own.iter().flat_map(|class| class.claims(&scene.inputs, &output)).collect();
     scene.assume_deterministic();
     scene.problem.conditions.extend(applied.guards.iter().cloned().chain([not(all(claims.clone()))]));
     let broken = Some(Value::Bool(false));
-    match decider.solve(&scene.problem, &claims) {
-        Outcome::Impossible => Step::Holds,
+    match context.decider.solve(&scene.problem, &claims)? {
+        Outcome::Impossible => Ok(None),
         Outcome::Found(truths) if truths.contains(&broken) => {
             let mut holds = truths.iter().map(|truth| *truth != broken);
-            Step::Split(own.iter().flat_map(|class| class.split(&mut holds)).collect())
+            Ok(Some(own.iter().flat_map(|class| class.split(&mut holds)).collect()))
         }
-        _ => Step::Unknown,
+        Outcome::Found(_) => Err(Doubt::Undecided("the solver gave a value that cannot be read".into())),
     }
 }
 
 /// A proof that takes an unproved claim for granted is none.
-fn with_dependents(
-    context: &Context,
-    classes: &[Vec<Class>],
-    mut unproved: BTreeSet<RelationId>,
-) -> BTreeSet<RelationId> {
+fn with_dependents(context: &Context, classes: &[Vec<Class>], mut unproved: Unproved) -> Unproved {
     loop {
-        let rests_on_unproved = |rule: &Rule| {
-            let mut callees = rule.clauses.iter().flat_map(premises).map(|run| run.relation);
-            callees.any(|callee| unproved.contains(&callee) && !classes[callee.0].is_empty())
+        let doubt = |rule: &Rule| {
+            let callees = rule.clauses.iter().flat_map(premises).map(|run| run.relation);
+            callees.filter(|callee| !classes[callee.0].is_empty()).find_map(|callee| unproved.get(&callee).cloned())
         };
-        match context.rules.iter().find(|(id, rule)| !unproved.contains(&id.relation) && rests_on_unproved(rule)) {
-            Some((id, _)) => unproved.insert(id.relation),
+        let mut open = context.rules.iter().filter(|(id, _)| !unproved.contains_key(&id.relation));
+        match open.find_map(|(id, rule)| Some((id.relation, doubt(rule)?))) {
+            Some((relation, doubt)) => unproved.insert(relation, doubt),
             None => return unproved,
         };
     }
@@ -157,5 +152,5 @@ fn never_fails(context: &Context, relation: RelationId, class: &Class) -> bool {
     let outputs = scene.run_subject(relation);
     let claims = class.claims(&scene.inputs, &|place| outputs[place].clone());
     scene.problem.conditions.push(not(all(claims)));
-    context.reach(&scene) == Reach::Never
+    context.reaches(&scene) == Ok(false)
 }

@@ -3,7 +3,7 @@
 use semlens_language::print::Symbol;
 use semlens_language::read::{Formula, Undetermined};
 use semlens_language::{Expr, Name, Param, RuleId, Var};
-use semlens_smt::{Decider, Outcome, Scene, all, equal, not};
+use semlens_smt::{Decider, Doubt, Outcome, Scene, all, equal, not};
 
 use super::words::{equations, given, value};
 
@@ -20,10 +20,10 @@ pub(super) fn latitude(
     (id, children): (RuleId, &[Name]),
     formula: &Formula,
     open: &[&Undetermined],
-) -> Option<Latitude> {
+) -> Result<Option<Latitude>, Doubt> {
     let mut watched: Vec<usize> = open.iter().flat_map(|open| open.outputs.iter().copied()).collect();
     if watched.is_empty() {
-        return None;
+        return Ok(None);
     }
     watched.extend(formula.premises.iter().flat_map(|premise| &premise.inputs).flat_map(locals));
     let results: Vec<usize> = formula.premises.iter().flat_map(|premise| &premise.outputs).flat_map(locals).collect();
@@ -51,18 +51,20 @@ pub(super) fn latitude(
     let pairs: Vec<[Expr; 2]> = watched.iter().map(|&local| [first[local].clone(), second[local].clone()]).collect();
     scene.problem.conditions.push(not(all(pairs.iter().cloned().map(|[one, other]| equal(one, other)))));
 
-    let Outcome::Found(values) = decider.solve(&scene.problem, &[pairs.as_flattened(), &fixed].concat()) else {
-        return None;
+    let Outcome::Found(values) = decider.solve(&scene.problem, &[pairs.as_flattened(), &fixed].concat())? else {
+        return Ok(None);
     };
     let (pairs, rest) = values.split_at(2 * watched.len());
-    let (local, one, other) = watched.iter().zip(pairs.chunks(2)).find_map(|(&local, pair)| match pair {
+    let differing = watched.iter().zip(pairs.chunks(2)).find_map(|(&local, pair)| match pair {
         [Some(one), Some(other)] if one != other => Some((local, one.min(other), one.max(other))),
         _ => None,
-    })?;
+    });
+    let (local, one, other) =
+        differing.ok_or_else(|| Doubt::Undecided("the solver gave a value that cannot be read".into()))?;
     let names: Vec<Name> = fixed.iter().filter_map(|unknown| scene.problem.name(unknown)).collect();
     let (given, name) = (given(&equations(names.iter().zip(rest))), Symbol(&formula.locals[local].name));
     let witness = format!("{given}the clause holds of both {name} = {} and {name} = {}", value(one), value(other));
-    Some(Latitude { local, witness })
+    Ok(Some(Latitude { local, witness }))
 }
 
 fn locals(expr: &Expr) -> impl Iterator<Item = usize> + use<> {

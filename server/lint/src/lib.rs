@@ -16,26 +16,43 @@ mod overlap;
 mod probe;
 mod relational;
 mod survey;
+mod synthesis;
 #[cfg(test)]
 mod tests;
+mod unchecked;
 mod unconstrained;
 mod words;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use analysis::Analysis;
 use context::Context;
 pub use mismatch::{mismatch, with_replacement};
 pub use probe::{Fact, Probe};
-use semlens_smt::Solver;
+use semlens_language::{Helpers, Language};
+use semlens_smt::{NoSolver, Solver};
+pub use unchecked::{cut_short, failed};
 
-/// The checks that run terms or a solver. When `probe.stop` ends them, they give what was settled by then.
+/// The checks get the time of one search for each so many productions.
+const PRODUCTIONS_PER_LIMIT: usize = 500;
+
+/// How long the checks of a language may take, where the search for one rule may take `rule_limit`.
+pub fn time_limit(language: &Language, rule_limit: Duration) -> Duration {
+    rule_limit.saturating_mul(language.rule_ids().count().div_ceil(PRODUCTIONS_PER_LIMIT).max(1) as u32)
+}
+
+/// The checks that run terms or a solver. What they leave open, as when `probe.stop` ends them, is a fact too.
 pub fn probe(probe: &Probe) -> Vec<Arc<dyn Fact>> {
     probe_with(probe, Solver::find())
 }
 
-fn probe_with(probe: &Probe, solver: Option<Solver>) -> Vec<Arc<dyn Fact>> {
-    let context = Context::new(probe, solver);
+fn probe_with(probe: &Probe, solver: Result<Solver, NoSolver>) -> Vec<Arc<dyn Fact>> {
+    // Rules that were learned apart may give one name to two helpers.
+    let mut helpers = Helpers::new(probe.analysis.language());
+    let learned: Vec<_> = probe.learned.iter().map(|(id, rule)| (*id, Arc::new(helpers.adopt(rule)))).collect();
+    let probe = &Probe { learned: &learned, ..*probe };
+    let context = Context::new(probe, solver.clone().ok());
     let mut facts = implicit::find(&context);
     facts.extend(overlap::find(&context));
     let invariants = induction::settle(&context, survey::survey(&context));
@@ -43,5 +60,6 @@ fn probe_with(probe: &Probe, solver: Option<Solver>) -> Vec<Arc<dyn Fact>> {
     facts.extend(ambiguous::find(&context, &invariants));
     // Last, since the search for a replacement may take all the time that is left.
     facts.extend(relational::find(&context));
+    facts.extend(context.into_gaps().facts(solver.as_ref().err()));
     facts
 }

@@ -3,17 +3,18 @@
 //! It is first asked of any child values, which clears most pairs. For the rest it takes a term that shows it, or a
 //! solver's word that there is one, since children may never give the values that the overlap needs.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
 use semlens_ide::{Code, Finding, render};
-use semlens_language::print::{Names, Symbol};
+use semlens_language::print::Symbol;
 use semlens_language::read::Case;
-use semlens_language::{Answer, Clause, Expr, Node, Op, Query, Rule, RuleId, Sort, Value};
-use semlens_smt::{Applied, Outcome, Reach, Scene, Values, all, clause, equal, not};
+use semlens_language::{Answer, Application, Clause, Expr, Node, Op, Query, Rule, RuleId, Sort, Value};
+use semlens_smt::{Applied, Doubt, Outcome, Scene, Values, all, equal, not};
 use semlens_syntax::Span;
 
-use super::context::{Context, RuleName};
+use super::context::{Context, RuleName, too_large};
 use super::words::{equations, given};
 use crate::{Analysis, Fact};
 
@@ -21,33 +22,40 @@ use crate::{Analysis, Fact};
 const SAMPLES: usize = 150;
 const VARIATIONS: usize = 600;
 /// How many pairs of one rule get that search.
-const MOST_PAIRS: usize = 64;
+const MOST_SEARCHES: usize = 64;
 
 pub(super) fn find(context: &Context) -> Vec<Arc<dyn Fact>> {
     let language = context.language;
     let written = language.rule_ids().filter_map(|id| Some((id, language.written_rule(id)?)));
-    let overlaps =
-        written.filter(|(_, rule)| rule.clauses.len() > 1).filter_map(|(id, rule)| first_overlap(context, id, rule));
+    let overlap = |(id, rule)| context.attempt(Code::Overlap, id, || first_overlap(context, id, rule));
+    let overlaps = written.filter(|(_, rule)| rule.clauses.len() > 1).filter_map(overlap);
     overlaps.map(|overlap| Arc::new(overlap) as Arc<dyn Fact>).collect()
 }
 
-fn first_overlap(context: &Context, id: RuleId, rule: &Rule) -> Option<Overlap> {
+fn first_overlap(context: &Context, id: RuleId, rule: &Rule) -> Result<Option<Overlap>, Doubt> {
     let language = context.language;
-    let names = Names::new(language, id, rule);
-    let children = &context.source.case(id)?.variables;
+    let children = context.source.case(id).map_or(&[][..], |case| &case.variables);
     let wanted: Vec<usize> = (0..language.relation(id.relation).outputs.len()).collect();
-    let pairs = (1..rule.clauses.len()).flat_map(|later| (0..later).map(move |earlier| [earlier, later]));
-    let suspect = |pair: [usize; 2]| {
-        let mut scene = Scene::of_production(language, id, children);
-        let [one, other] = pair.map(|place| scene.apply((rule, &names), place, &wanted, &|run| run.outputs.clone()));
-        let both = [one?, other?];
-        (!plainly_agree(&both)).then_some((pair, scene, both))
-    };
-    let running = pairs.take_while(|_| context.probe.stop.check().is_ok());
-    running.filter_map(suspect).take(MOST_PAIRS).find_map(|(pair, scene, both)| {
-        let witness = witness(context, id, pair.map(|place| &rule.clauses[place]), scene, both)?;
-        Some(Overlap { name: RuleName::new(language, id), rule: rule.clone(), pair, witness })
-    })
+    let (mut searches, mut none) = (0..MOST_SEARCHES, Ok(None));
+    for pair in (1..rule.clauses.len()).flat_map(|later| (0..later).map(move |earlier| [earlier, later])) {
+        if context.is_stopped() {
+            return Err(Doubt::Stopped);
+        }
+        let (mut scene, clauses) =
+            (Scene::of_production(language, id, children), pair.map(|place| &rule.clauses[place]));
+        let shown = match clauses.map(|clause| scene.apply(clause, &wanted, &|run| run.outputs.clone())) {
+            [Some(one), Some(other)] => witness(context, id, clauses, scene, [one, other], &mut searches),
+            _ => Err(too_large()),
+        };
+        match shown {
+            Ok(Some(witness)) => {
+                return Ok(Some(Overlap { name: RuleName::new(language, id), rule: rule.clone(), pair, witness }));
+            }
+            Ok(None) => {}
+            Err(doubt) => none = none.and(Err(doubt)),
+        }
+    }
+    none
 }
 
 /// Whether the clauses give the same expressions, or have guards that exclude each other by their form.
@@ -68,7 +76,11 @@ fn witness(
     clauses: [&Clause; 2],
     mut scene: Scene,
     both: [Applied; 2],
-) -> Option<String> {
+    searches: &mut Range<usize>,
+) -> Result<Option<String>, Doubt> {
+    if plainly_agree(&both) {
+        return Ok(None);
+    }
     let language = context.language;
     let [one, other] = both;
     let same = one.outputs.iter().zip(&other.outputs).map(|(left, right)| equal(left.clone(), right.clone()));
@@ -76,9 +88,9 @@ fn witness(
     scene.problem.conditions.extend(one.guards.into_iter().chain(other.guards).chain([not(all(same))]));
     let unknowns = scene.value_unknowns();
     let found = match context.decider.solve(&scene.problem, &[&one.outputs[..], &other.outputs, &unknowns].concat()) {
-        Outcome::Impossible => return None,
-        Outcome::Found(values) => Some(values),
-        Outcome::Unknown => None,
+        Ok(Outcome::Impossible) => return Ok(None),
+        Ok(Outcome::Found(values)) => Ok(values),
+        Err(doubt) => Err(doubt),
     };
     let results = |[first, second]: [Answer; 2]| {
         let [first, second] = render::disagreement(language, id.relation, [&first, &second]);
@@ -86,20 +98,27 @@ fn witness(
     };
 
     let hints: Vec<&Value> = found.iter().flatten().flatten().collect();
-    if let Some((query, answers)) = search(context, id, clauses, &hints) {
-        return Some(format!("{}: {}", render::query(language, &query), results(answers)));
+    if let Some((query, answers)) = searches.next().and_then(|_| search(context, id, clauses, &hints)) {
+        return Ok(Some(format!("{}: {}", render::query(language, &query), results(answers))));
     }
-    let has_rules = context.closure(scene.runs.iter().map(|run| run.relation)).is_some();
-    let children_are_known = has_rules || context.probe.has_interpreter;
-    // The solver's derivation takes a new term for each run, so it shows nothing of a term that is run twice.
-    let is_reached = || scene.runs_each_child_once() && context.reach(&scene) == Reach::Reached;
-    let found = found.filter(|_| scene.runs.is_empty() || !children_are_known || is_reached())?;
+    let found = found?;
+    let has_rules = || context.closure(scene.runs.iter().map(|run| run.relation)).is_some();
+    if !scene.runs.is_empty() && (context.probe.has_interpreter || has_rules()) {
+        if !context.reaches(&scene)? {
+            return Ok(None);
+        }
+        // The solver's derivation takes a new term for each run, so it shows nothing of a term that is run twice.
+        if !scene.runs_each_child_once() {
+            return Err(Doubt::Undecided("it depends on what one term gives in two runs".into()));
+        }
+    }
     let (outputs, values) = found.split_at(2 * one.outputs.len());
-    let outputs: Vec<Value> = outputs.iter().cloned().collect::<Option<_>>()?;
+    let outputs: Option<Vec<Value>> = outputs.iter().cloned().collect();
+    let outputs = outputs.ok_or_else(|| Doubt::Undecided("the solver gave a value that cannot be read".into()))?;
     let (first, second) = outputs.split_at(one.outputs.len());
     let names: Vec<_> = unknowns.iter().filter_map(|unknown| scene.problem.name(unknown)).collect();
     let answers = [first, second].map(|outputs| Answer::Outputs(outputs.into()));
-    Some(given(&equations(names.iter().zip(values))) + &results(answers))
+    Ok(Some(given(&equations(names.iter().zip(values))) + &results(answers)))
 }
 
 /// A small query on which the two clauses differ, among samples and samples with other values put in.
@@ -109,7 +128,7 @@ fn search(context: &Context, id: RuleId, clauses: [&Clause; 2], hints: &[&Value]
     let mut queries: Vec<Query> = samples.into_iter().map(|(query, _)| query).collect();
     queries.sort_by_key(|query| query.term.size());
     let mut values = Values::new(context.language, probe.seed);
-    values.take_constants(clauses.into_iter().flat_map(clause::exprs));
+    values.take_constants(clauses.into_iter().flat_map(Clause::exprs));
     hints.iter().for_each(|hint| values.take(hint));
     let variations = if probe.oracle.is_slow() || queries.is_empty() { 0 } else { VARIATIONS };
     for _ in 0..variations {
@@ -126,7 +145,7 @@ fn search(context: &Context, id: RuleId, clauses: [&Clause; 2], hints: &[&Value]
         let (first, second) = (run_clause(context, clauses[0], query)?, run_clause(context, clauses[1], query)?);
         (first != second).then(|| (query.clone(), [first, second].map(Answer::Outputs)))
     };
-    let mut found = queries.iter().find_map(differ)?;
+    let mut found = queries.iter().take_while(|_| !context.is_stopped()).find_map(differ)?;
     for place in 0..relation.inputs.len() {
         let with = |value| {
             let mut inputs = found.0.inputs.to_vec();
@@ -161,7 +180,9 @@ fn vary(context: &Context, term_type: usize, term: &Node, values: &mut Values) -
 /// What one clause gives, with its premises run by the oracle.
 fn run_clause(context: &Context, clause: &Clause, query: &Query) -> Option<Arc<[Value]>> {
     let probe = context.probe;
-    clause::run(clause, query, |premise| probe.oracle.ask(&[premise], probe.stop).ok()?.first()?.outputs().cloned())
+    let ask = |premise: &Query| probe.oracle.ask(std::slice::from_ref(premise), probe.stop).ok()?.pop();
+    let answer = |premise: &Query| ask(premise).unwrap_or_else(|| Answer::GaveUp("stopped".into()));
+    Application::new(std::slice::from_ref(clause), query.clone()).finish(answer).outputs().cloned()
 }
 
 struct Overlap {

@@ -4,10 +4,10 @@
 
 use std::sync::Arc;
 
-use semlens_ide::{Finding, Held, render};
+use semlens_ide::{Code, Finding, Held, render};
 use semlens_language::read::{Formula, Obstacle, Premise, RuleState};
 use semlens_language::{Answer, Env, Expr, Op, Param, Query, Rule, RuleId, Value, Var};
-use semlens_smt::{Outcome, Problem, definedness, equal};
+use semlens_smt::{Doubt, Outcome, Problem, equal};
 
 use super::context::{Context, RuleName};
 use crate::{Analysis, Fact, mismatch, with_replacement};
@@ -19,35 +19,50 @@ const WITHOUT_RESULT: usize = 8;
 pub(super) fn find(context: &Context) -> Vec<Arc<dyn Fact>> {
     let is_relational = |&id: &RuleId| context.source.rule_state(id) == RuleState::NotRunnable(Obstacle::Implicit);
     let tested = context.language.rule_ids().filter(|_| context.probe.has_interpreter).filter(is_relational);
-    tested.filter_map(|id| refute(context, id)).map(|refuted| Arc::new(refuted) as Arc<dyn Fact>).collect()
+    let witnesses: Vec<_> =
+        tested.filter_map(|id| Some((id, context.attempt(Code::Mismatch, id, || refute(context, id))?))).collect();
+    let (probe, source) = (context.probe, context.source);
+    let refuted = |(id, witness): (RuleId, String)| {
+        let learned = probe.learner.learn(id, &[], probe.stop).result.ok();
+        Some(Arc::new(Refuted {
+            rule: RuleName::new(context.language, id),
+            text: source.tree.slice(source.case(id)?.span).into(),
+            witness,
+            learned: learned.map(|rule| Held { language: source.language.clone(), id, value: Arc::new(rule) }),
+        }) as Arc<dyn Fact>)
+    };
+    witnesses.into_iter().filter_map(refuted).collect()
 }
 
-fn refute(context: &Context, id: RuleId) -> Option<Refuted> {
-    let (probe, language, case) = (context.probe, context.language, context.source.case(id)?);
+/// A run that shows the rule to be wrong.
+fn refute(context: &Context, id: RuleId) -> Result<Option<String>, Doubt> {
+    let (probe, language) = (context.probe, context.language);
+    let Some(case) = context.source.case(id) else { return Ok(None) };
     let formulas: Vec<&Formula> = case.clauses.iter().flat_map(|clause| &clause.formulas).collect();
-    let mut samples = probe.learner.sample(id, SAMPLES, probe.stop).ok()?;
+    let mut samples = probe
+        .learner
+        .sample(id, SAMPLES, probe.stop)
+        .map_err(|_| Doubt::Undecided("no runs could be sampled".into()))?;
     samples.sort_by_cached_key(|(query, _)| (query.term.size(), render::query(language, query).len()));
     let mut searches = 0..WITHOUT_RESULT;
     let show = |answer: &Answer| render::answer(language, id.relation, answer);
+    let mut doubt = None;
     let witness = samples.iter().find_map(|(query, answer)| {
-        let mut outcomes = formulas.iter().map(|formula| Instance::new(formula, query, answer).meet(context, id));
+        let meet = |formula: &&Formula| Instance::new(formula, query, answer).meet(context, id);
+        let mut outcomes = formulas.iter().map(meet).map(|outcome| outcome.map_err(|why| doubt = Some(why)).ok());
         let by_rule = match answer {
-            Answer::Outputs(_) => outcomes.all(|it| it == Outcome::Impossible).then(|| "does not allow that".into()),
+            Answer::Outputs(_) => {
+                outcomes.all(|it| it == Some(Outcome::Impossible)).then(|| "does not allow that".into())
+            }
             Answer::Undefined(_) if searches.next().is_some() => outcomes.find_map(|outcome| {
-                let Outcome::Found(values) = outcome else { return None };
+                let Outcome::Found(values) = outcome? else { return None };
                 Some(format!("gives {}", show(&Answer::Outputs(values.into_iter().collect::<Option<_>>()?))))
             }),
             _ => None,
         }?;
         Some(format!("{}: the interpreter gives {}, the rule {by_rule}", render::query(language, query), show(answer)))
-    })?;
-    let learned = probe.learner.learn(id, &[], probe.stop).result.ok();
-    Some(Refuted {
-        rule: RuleName::new(language, id),
-        text: context.source.tree.slice(case.span).into(),
-        witness,
-        learned: learned.map(|rule| Held { language: context.source.language.clone(), id, value: Arc::new(rule) }),
-    })
+    });
+    doubt.filter(|_| witness.is_none()).map_or(Ok(witness), Err)
 }
 
 /// A clause on one query, with what is known so far of its variables.
@@ -67,14 +82,14 @@ impl<'a> Instance<'a> {
     }
 
     /// Whether the clause can hold, and with which outputs. Its premises are run by the interpreter.
-    fn meet(mut self, context: &Context, id: RuleId) -> Outcome {
+    fn meet(mut self, context: &Context, id: RuleId) -> Result<Outcome, Doubt> {
         let mut pending: Vec<&Premise> = self.formula.premises.iter().collect();
         loop {
             while let Some((local, value)) = self.conditions.iter().find_map(|condition| self.definition(condition)) {
                 self.known[local] = Some(value);
             }
             if self.conditions.iter().any(|condition| self.value(condition) == Some(Value::Bool(false))) {
-                return Outcome::Impossible;
+                return Ok(Outcome::Impossible);
             }
             let ready = pending.iter().enumerate().find_map(|(place, premise)| Some((place, self.run(premise)?)));
             let Some((place, run)) = ready else { break };
@@ -84,15 +99,15 @@ impl<'a> Instance<'a> {
                     self.conditions
                         .extend(results.map(|(expr, value)| equal(expr.clone(), Expr::Const(value.clone()))));
                 }
-                Ok([Answer::Undefined(_)]) => return Outcome::Impossible,
-                _ => return Outcome::Unknown,
+                Ok([Answer::Undefined(_)]) => return Ok(Outcome::Impossible),
+                _ => return Err(Doubt::Undecided("the interpreter gave no answer for a premise".into())),
             }
         }
         if !pending.is_empty() {
-            return Outcome::Unknown;
+            return Err(Doubt::Undecided("no equation gives a premise its inputs".into()));
         }
         let vars = self.formula.locals.iter().map(|local| Param { name: local.name.clone(), sort: local.sort.clone() });
-        let conditions = self.conditions.iter().flat_map(|it| definedness(it).into_iter().chain([it.clone()]));
+        let conditions = self.conditions.iter().flat_map(|it| it.domain().into_iter().chain([it.clone()]));
         let problem = Problem { vars: vars.collect(), conditions: conditions.map(|it| self.ground(&it)).collect() };
         let outputs = 0..context.language.relation(id.relation).outputs.len();
         let shown: Vec<Expr> = outputs.map(|place| self.ground(&Expr::Var(Var::Local(place)))).collect();

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
-use semlens_language::{Answer, Query, RelationId, Sort};
+use semlens_ide::Code;
+use semlens_language::{Answer, Query, RelationId, RuleId, Sort};
+use semlens_smt::Doubt;
 use semlens_synth::Failure;
 
 use super::class::{Class, Sample};
@@ -11,6 +13,8 @@ use super::context::Context;
 
 /// Runs of each production for a first look, which ends the matter for most relations.
 const GLANCE: usize = 12;
+/// How many leaves, and how many other productions, are tried before all are.
+const FIRST_PRODUCTIONS: usize = 16;
 /// Runs of a relation where the first look leaves something to report.
 const CLOSE_LOOK: usize = 2000;
 const CLOSE_LOOK_IF_SLOW: usize = 150;
@@ -24,10 +28,13 @@ pub(super) struct Survey {
     pub samples: Vec<Sample>,
 }
 
-/// One survey for each relation. It has no classes where some terms could not be run, as nothing is then known
+/// One survey for each relation, or none if no relation has a class that matters. A survey has no classes where some terms could not be run, as nothing is then known
 /// of every term.
 pub(super) fn survey(context: &Context) -> Vec<Survey> {
     let language = context.language;
+    if language.relation_ids().all(|id| is_plainly_varied(context, id)) {
+        return Vec::new();
+    }
     let glances: Vec<Option<Vec<Sample>>> = language.relation_ids().map(|id| glance(context, id)).collect();
     let unseen: BTreeSet<usize> = language
         .relations
@@ -38,9 +45,26 @@ pub(super) fn survey(context: &Context) -> Vec<Survey> {
         .collect();
     let finish = |(id, samples): (RelationId, Option<Vec<Sample>>)| {
         let sees_all = !context.probe.has_interpreter || subterm_types(context, id).is_disjoint(&unseen);
-        samples.filter(|_| sees_all).and_then(|samples| look_closely(context, id, samples)).unwrap_or_default()
+        let survey = samples.filter(|_| sees_all).and_then(|samples| look_closely(context, id, samples));
+        if survey.is_none() && context.is_stopped() {
+            context.leave(Code::EqualOutputs, &language.relation(id).name, Doubt::Stopped);
+        }
+        survey.unwrap_or_default()
     };
     language.relation_ids().zip(glances).map(finish).collect()
+}
+
+/// Whether the first few productions tell all outputs apart. In a large grammar that saves sampling the rest.
+fn is_plainly_varied(context: &Context, id: RelationId) -> bool {
+    let (probe, language) = (context.probe, context.language);
+    let has_subterms = |id: &RuleId| language.production(*id).children.iter().any(|sort| matches!(sort, Sort::Term(_)));
+    let (parents, leaves): (Vec<RuleId>, Vec<RuleId>) = context.rule_ids(id).partition(has_subterms);
+    let mut samples = Vec::new();
+    leaves.into_iter().take(FIRST_PRODUCTIONS).chain(parents.into_iter().take(FIRST_PRODUCTIONS)).any(|rule| {
+        add(&mut samples, probe.learner.sample(rule, GLANCE, probe.stop).unwrap_or_default());
+        let classes = Class::partition(language.relation(id), &samples);
+        !samples.is_empty() && !classes.iter().any(|class| class.matters(probe.has_interpreter))
+    })
 }
 
 fn glance(context: &Context, id: RelationId) -> Option<Vec<Sample>> {
@@ -50,6 +74,7 @@ fn glance(context: &Context, id: RelationId) -> Option<Vec<Sample>> {
     }
     let mut samples = Vec::new();
     for rule in context.rule_ids(id) {
+        probe.stop.check().ok()?;
         let runs = match probe.learner.sample(rule, GLANCE, probe.stop) {
             Err(Failure::Unsupported(_)) => Vec::new(),
             runs => runs.ok()?,
@@ -64,8 +89,7 @@ fn glance(context: &Context, id: RelationId) -> Option<Vec<Sample>> {
 fn look_closely(context: &Context, id: RelationId, mut samples: Vec<Sample>) -> Option<Survey> {
     let (probe, relation) = (context.probe, context.language.relation(id));
     let mut classes = Class::partition(relation, &samples);
-    // An output that repeats an input matters only to the rules that are fitted to an interpreter.
-    if classes.iter().any(|class| class.is_reported() || probe.has_interpreter) {
+    if classes.iter().any(|class| class.matters(probe.has_interpreter)) {
         let count = if probe.oracle.is_slow() { CLOSE_LOOK_IF_SLOW } else { CLOSE_LOOK };
         add(&mut samples, probe.learner.sample_relation(id, count, probe.stop).ok()?)?;
         let mut seen = FxHashSet::default();

@@ -1,9 +1,9 @@
 //! `unconstrained`, where reading is enough: a clause in which no condition bears on a variable that it needs.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 use semlens_ide::{Code, Finding, TextEdit};
 use semlens_language::print::Symbol;
-use semlens_language::read::{Conjunct, Formula, Source, Undetermined};
+use semlens_language::read::{Conjunct, Formula, Premise, Source, Undetermined};
 use semlens_language::{Expr, Op, Relation, RuleId, Sort, Value, Var};
 use semlens_oracle::Stop;
 use semlens_smt::Decider;
@@ -16,18 +16,59 @@ pub(super) fn check(source: &Source) -> Vec<Finding> {
     let mut findings = Vec::new();
     for id in source.language.rule_ids() {
         for clause in source.case(id).iter().flat_map(|case| &case.clauses) {
-            let mut reported = FxHashSet::default();
-            for formula in clause.formulas.iter().filter(|formula| !never_applies(formula)) {
-                let free = formula.undetermined.iter().filter(|open| !open.constrained && !open.outputs.is_empty());
-                let new = free.filter(|open| reported.insert(formula.locals[open.local].span));
-                findings.extend(new.filter_map(|open| {
-                    let witness = witness(source, id, formula, open)?;
-                    Some(describe(source, id, clause.span, formula, open).with_note(witness))
-                }));
-            }
+            let mut faulty = clause.formulas.iter().filter(|formula| !never_applies(formula));
+            let found =
+                faulty.find_map(|formula| Some(faults(source, id, clause.span, formula)).filter(|it| !it.is_empty()));
+            findings.extend(found.into_iter().flatten());
         }
     }
     findings
+}
+
+/// One finding for each equation that has a mend, and one for all else: many open variables mostly have one cause.
+fn faults(source: &Source, id: RuleId, clause: Span, formula: &Formula) -> Vec<Finding> {
+    let relation = source.language.relation(id.relation);
+    let free = formula.undetermined.iter().filter(|open| !open.constrained && !open.outputs.is_empty());
+    let (mut findings, mut rest) = (Vec::new(), Vec::new());
+    for (open, witness) in free.filter_map(|open| Some((open, witness(source, id, formula, open)?))) {
+        let is_output = open.local < relation.outputs.len();
+        let Some((conjunct, input)) =
+            is_output.then(|| mistaken_input(source, relation, formula, open.local)).flatten()
+        else {
+            rest.push((open, witness));
+            continue;
+        };
+        let (tree, local) = (&source.tree, &formula.locals[open.local]);
+        let name = Symbol(&local.name);
+        let finding = describe(source, id, conjunct, formula, &[open])
+            .with_note(witness)
+            .with_help(format!("this equation constrains the input {}; it may mean {name}", tree.slice(input)))
+            .with_fix(
+                format!("Constrain {name} here"),
+                vec![TextEdit { span: input, text: tree.slice(local.span).into() }],
+            );
+        findings.push(finding);
+    }
+    let (open, witnesses): (Vec<&Undetermined>, Vec<String>) = rest.into_iter().unzip();
+    if let Some(witness) = witnesses.first() {
+        let names = list(open.iter().map(|open| &formula.locals[open.local].name));
+        let finding = describe(source, id, clause, formula, &open).with_note(witness);
+        findings.push(match bound_twice(formula) {
+            Some([earlier, later]) => Finding { span: later, ..finding }
+                .with_related(earlier, "the earlier call")
+                .with_help(format!("this call binds the same variables as an earlier one; it may mean {names}")),
+            None => finding.with_help(format!("give {names} a value, by an equation or as the output of a premise")),
+        });
+    }
+    findings
+}
+
+/// Two premises that have an output variable in common.
+fn bound_twice(formula: &Formula) -> Option<[Span; 2]> {
+    let shares = |(first, second): &(&Premise, &Premise)| {
+        first.outputs.iter().any(|output| matches!(output, Expr::Var(Var::Local(_))) && second.outputs.contains(output))
+    };
+    formula.premises.iter().tuple_combinations().find(shares).map(|(first, second)| [first.span, second.span])
 }
 
 /// `false` is how a clause says that there is no result.
@@ -35,34 +76,34 @@ fn never_applies(formula: &Formula) -> bool {
     formula.conjuncts.iter().any(|conjunct| conjunct.expr == Expr::Const(Value::Bool(false)))
 }
 
-fn describe(source: &Source, id: RuleId, clause: Span, formula: &Formula, open: &Undetermined) -> Finding {
+/// The finding is at `span`, or at the declaration of a lone variable that is no output.
+fn describe(source: &Source, id: RuleId, span: Span, formula: &Formula, open: &[&Undetermined]) -> Finding {
     let (relation, production) = (source.language.relation(id.relation), &source.language.production(id).name);
-    let local = &formula.locals[open.local];
-    let (name, rule) = (Symbol(&local.name), Symbol(production));
-    let is_output = open.local < relation.outputs.len();
-    let (span, message) = if is_output {
-        (clause, format!("the rule for {rule} leaves the output {name} undetermined"))
-    } else {
-        let outputs = list(open.outputs.iter().map(|&output| &formula.locals[output].name));
-        (local.span, format!("the rule for {rule} leaves {name} undetermined, and with it {outputs}"))
+    let name = |local: usize| &formula.locals[local].name;
+    let (rule, names) = (Symbol(production), list(open.iter().map(|open| name(open.local))));
+    let is_output = |local: usize| local < relation.outputs.len();
+    let (plural, them) = if open.len() > 1 { ("s", "them") } else { ("", "it") };
+    let others = open.iter().flat_map(|open| &open.outputs).filter(|&&output| open.iter().all(|it| it.local != output));
+    let message = match list(others.sorted().dedup().map(|&output| name(output))) {
+        _ if open.iter().all(|open| is_output(open.local)) => {
+            format!("the rule for {rule} leaves the output{plural} {names} undetermined")
+        }
+        others if others.is_empty() => format!("the rule for {rule} leaves {names} undetermined"),
+        others => format!("the rule for {rule} leaves {names} undetermined, and with {them} {others}"),
     };
-    let mut finding = Finding::new(Code::Unconstrained, span, message).with_production(production);
-    let Some((conjunct, input)) = is_output.then(|| mistaken_input(source, relation, formula, open.local)).flatten()
-    else {
-        return finding.with_help(format!("give {name} a value, by an equation or as the output of a premise"));
+    let span = match open {
+        [only] if !is_output(only.local) => formula.locals[only.local].span,
+        _ => span,
     };
-    let (tree, output) = (&source.tree, source.tree.slice(local.span));
-    finding.span = conjunct;
-    finding
-        .with_help(format!("this equation constrains the input {}; it may mean {name}", tree.slice(input)))
-        .with_fix(format!("Constrain {name} here"), vec![TextEdit { span: input, text: output.into() }])
+    Finding::new(Code::Unconstrained, span, message).with_production(production)
 }
 
 /// `None` for a variable that an output mentions and may not need, as in a branch that is not taken.
 fn witness(source: &Source, id: RuleId, formula: &Formula, open: &Undetermined) -> Option<String> {
     if open.local >= source.language.relation(id.relation).outputs.len() {
-        let decider = Decider { language: &source.language, solver: None, seed: 0, stop: &Stop::default() };
-        return latitude(&decider, (id, &source.case(id)?.variables), formula, &[open]).map(|found| found.witness);
+        let stop = Stop::default();
+        let decider = Decider::new(&source.language, None, 0, &stop);
+        return Some(latitude(&decider, (id, &source.case(id)?.variables), formula, &[open]).ok()??.witness);
     }
     let local = &formula.locals[open.local];
     let name = Symbol(&local.name);

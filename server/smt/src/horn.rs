@@ -1,15 +1,19 @@
 //! A semantics as standard SMT-LIB Horn clauses.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use semlens_language::print::{Names, Symbol};
 use semlens_language::read::{Formula, Obstacle, RuleState, Source};
-use semlens_language::{Expr, Language, Name, Op, Param, Rule, RuleId, Sort, Step, Var};
+use semlens_language::{
+    Expr, Function, Helpers, Language, Name, Op, Param, Rule, RuleId, Sort, Step, Var, functions_called,
+};
 
-use crate::declarations::{Declarations, binders, unused};
+use crate::declarations::{Declarations, Recursion, Types, binders};
 use crate::implication::{Atom, Implication};
 use crate::logic::equal;
 use crate::scene::Scene;
-use crate::text::{quote_command_names, uses_strings};
+use crate::spelling::{Spelling, leaves_horn_logic};
 
 /// An SMT-LIB script that declares a language and asserts its rules. It asks nothing: a query goes after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,12 +28,13 @@ pub struct Horn {
 /// A written clause that cannot be run, because it leaves a variable open, is still a Horn clause and is kept.
 pub fn export(source: &Source, learned: &[(RuleId, &Rule)]) -> Horn {
     let language = &*source.language;
-    let learned: FxHashMap<RuleId, &Rule> = learned.iter().copied().collect();
-    let mut script = Script::new(language, Terms::Kept);
+    let mut helpers = Helpers::for_file(source);
+    let learned: FxHashMap<RuleId, Rule> = learned.iter().map(|(id, rule)| (*id, helpers.adopt(rule))).collect();
+    let mut script = Script::new(language, &[&language.functions, helpers.added()].concat(), Terms::Kept);
     let mut missing = Vec::new();
     for id in language.rule_ids() {
         match (source.rule_state(id), source.case(id), learned.get(&id)) {
-            (RuleState::Absent, _, Some(rule)) => script.rule(id, rule),
+            (RuleState::Absent, _, Some(rule)) => script.rule(id, rule, Some(&Names::new(language, id, rule))),
             (
                 RuleState::Runnable | RuleState::NotRunnable(Obstacle::Undetermined | Obstacle::Implicit),
                 Some(case),
@@ -42,47 +47,66 @@ pub fn export(source: &Source, learned: &[(RuleId, &Rule)]) -> Horn {
             _ => missing.push(id),
         }
     }
-    Horn { text: script.finish(), missing }
+    Horn { text: script.finish(Spelling::readable), missing }
+}
+
+/// A script that is satisfiable if no runs meet the conditions of the scene. `None` if it needs a recursive function,
+/// whose definition could make it unsatisfiable by itself.
+pub(crate) fn forbidding(language: &Language, rules: &[(RuleId, &Rule)], scene: &Scene) -> Option<String> {
+    let in_rules = rules.iter().flat_map(|(_, rule)| &rule.clauses).flat_map(|clause| clause.exprs());
+    let in_runs = scene.runs.iter().flat_map(|run| &run.inputs);
+    let functions = functions_called(in_rules.chain(in_runs).chain(&scene.problem.conditions));
+    if functions.iter().any(|function| function.is_recursive()) {
+        return None;
+    }
+    let mut script = Script::new(language, &functions, Terms::Dropped);
+    rules.iter().for_each(|(id, rule)| script.rule(*id, rule, None));
+    script.forbid(scene);
+    Some(script.finish(Spelling::plain))
 }
 
 /// Whether relations keep their term. Without it, a relation holds of all that some term gives, and a solver finds
 /// invariants far more easily.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Terms {
+enum Terms {
     Kept,
     Dropped,
 }
 
-pub(crate) struct Script<'a> {
+struct Script<'a> {
     language: &'a Language,
     declarations: Declarations<'a>,
     terms: Terms,
+    /// Callees first.
+    functions: Vec<Arc<Function>>,
     text: String,
 }
 
 impl<'a> Script<'a> {
-    pub fn new(language: &'a Language, terms: Terms) -> Script<'a> {
-        let declarations = Declarations::new(language);
-        let mut text = declarations.commands() + "\n";
+    fn new(language: &'a Language, functions: &[Arc<Function>], terms: Terms) -> Script<'a> {
+        let mut declarations = Declarations::new(language);
+        declarations.reserve(functions);
+        let mut text = String::new();
         for relation in &language.relations {
             let kept = (0..relation.params.len()).filter(|&place| terms == Terms::Kept || place != relation.subject);
             let sorts: Vec<String> = kept.map(|place| relation.params[place].sort.to_string()).collect();
-            text += &format!("(declare-fun {} ({}) Bool)\n", Symbol(&relation.name), sorts.join(" "));
+            text +=
+                &format!("(declare-fun {} ({}) Bool)\n", Symbol(declarations.alias(&relation.name)), sorts.join(" "));
         }
-        Script { language, declarations, terms, text }
+        Script { language, declarations, terms, functions: functions.to_vec(), text }
     }
 
-    pub fn rule(&mut self, id: RuleId, rule: &Rule) {
-        let names = Names::new(self.language, id, rule);
+    /// `names` are for a script that people read.
+    fn rule(&mut self, id: RuleId, rule: &Rule, names: Option<&Names>) {
         let outputs = self.language.relation(id.relation).output_params();
         for (place, clause) in rule.clauses.iter().enumerate() {
             let name = |(local, param): (usize, &Param)| Param {
-                name: names.var(place, Var::Local(local)),
+                name: names.map(|names| names.var(place, Var::Local(local))).unwrap_or_default(),
                 sort: param.sort.clone(),
             };
             let locals = clause.locals.iter().enumerate().map(name).chain(outputs.clone().cloned());
             let first_output = clause.locals.len();
-            let mut implication = self.start(id, names.children(), locals, first_output);
+            let mut implication = self.start(id, names.map_or(&[], Names::children), locals, first_output);
             let local = |place: usize| Expr::Var(Var::Local(place));
             let mut conditions = Vec::new();
             for step in &clause.steps {
@@ -117,7 +141,7 @@ impl<'a> Script<'a> {
     }
 
     /// Asserts that no runs meet the conditions of the scene.
-    pub fn forbid(&mut self, scene: &Scene) {
+    fn forbid(&mut self, scene: &Scene) {
         let vars = scene.problem.vars.iter().enumerate().map(|(place, param)| (Var::Local(place), param.clone()));
         let (premises, conditions) = (scene.runs.clone(), scene.problem.conditions.clone());
         self.assert(Implication { vars: vars.collect(), premises, conditions, head: None });
@@ -156,29 +180,31 @@ impl<'a> Script<'a> {
     }
 
     /// The whole script.
-    pub fn finish(self) -> String {
-        // z3 knows no strings in the logic of Horn clauses.
-        let logic = if uses_strings(&self.text) { "ALL" } else { "HORN" };
-        quote_command_names(&format!("(set-logic {logic})\n\n{}", self.text))
+    fn finish(self, spelling: fn(&FxHashSet<Name>) -> Spelling) -> String {
+        let (types, functions) =
+            (self.declarations.types(Types::All), self.declarations.functions(&self.functions, Recursion::Defined));
+        let text = spelling(&self.declarations.names()).apply(&format!("{types}{functions}\n{}", self.text));
+        format!("(set-logic {})\n\n{text}", if leaves_horn_logic(&text) { "ALL" } else { "HORN" })
     }
 
     fn write(&mut self, Implication { mut vars, premises, conditions, head }: Implication) {
+        // The test of where a recursive function has a value is a function too.
+        let new: Vec<_> = functions_called(&conditions).into_iter().filter(|it| !self.functions.contains(it)).collect();
+        self.declarations.reserve(&new);
+        self.functions.extend(new);
         let mut used = FxHashSet::default();
         let args = premises.iter().chain(&head).flat_map(|atom| self.arguments(atom)).map(|(arg, _)| arg);
         for expr in conditions.iter().chain(args) {
             expr.walk(&mut |part| used.extend(if let Expr::Var(var) = part { Some(*var) } else { None }));
         }
         vars.retain(|(var, _)| used.contains(var));
-        let mut names = FxHashSet::default();
-        for (_, param) in &mut vars {
-            param.name = unused(&param.name, |name| self.declarations.declares(name) || !names.insert(name.clone()));
-        }
+        self.declarations.rename_variables(vars.iter_mut().map(|(_, param)| param));
 
         let params: FxHashMap<Var, &Param> = vars.iter().map(|(var, param)| (*var, param)).collect();
         let print =
             |expr: &Expr, sort: &Sort| self.declarations.expr(expr, Some(sort), &|var| params.get(&var).copied());
         let apply = |atom: &Atom| {
-            let name = Symbol(&self.language.relation(atom.relation).name);
+            let name = Symbol(self.declarations.alias(&self.language.relation(atom.relation).name));
             let args: String =
                 self.arguments(atom).iter().map(|(arg, sort)| format!(" {}", print(arg, sort))).collect();
             if args.is_empty() { name.to_string() } else { format!("({name}{args})") }

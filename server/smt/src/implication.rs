@@ -2,7 +2,7 @@
 
 use semlens_language::{Constructor, Expr, Language, Op, Param, RelationId, Sort, Value, Var};
 
-use crate::logic::{definedness, equal, fold};
+use crate::logic::{equal, fold};
 
 /// How many cases one clause may be split into.
 const MOST_CASES: usize = 64;
@@ -42,7 +42,7 @@ impl Implication {
     /// Adds that all its expressions have a value.
     pub fn require_values(&mut self) {
         let evaluated = self.conditions.iter().chain(self.premises.iter().flat_map(|premise| &premise.inputs));
-        for condition in evaluated.flat_map(definedness).collect::<Vec<_>>() {
+        for condition in evaluated.flat_map(Expr::domain).collect::<Vec<_>>() {
             if !self.conditions.contains(&condition) {
                 self.conditions.push(condition);
             }

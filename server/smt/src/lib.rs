@@ -1,20 +1,22 @@
 //! Questions about rules as SMT problems, and the two ways to answer them: trying values, and a solver process.
 
-pub mod clause;
+mod decider;
 mod declarations;
 pub mod horn;
 mod implication;
+mod link;
 mod logic;
 mod problem;
 mod scene;
 mod solver;
-mod text;
+mod spelling;
 mod trial;
 mod values;
 
+pub use decider::Decider;
 pub use implication::Atom;
-pub use logic::{all, definedness, equal, not};
-pub use problem::{Decider, Outcome, Problem};
+pub use logic::{all, equal, not};
+pub use problem::{Doubt, Outcome, Problem};
 pub use scene::{Applied, Scene};
-pub use solver::{Reach, Solver};
+pub use solver::{NoSolver, Solver};
 pub use values::Values;

@@ -50,11 +50,3 @@ pub(crate) fn fold(expr: &Expr) -> Expr {
         _ => Expr::app(op.clone(), args),
     }
 }
-
-/// The conditions under which an expression has a value.
-///
-/// A solver gives some value to a division by zero and to a selector on another constructor. A clause that is run
-/// does not apply there.
-pub fn definedness(expr: &Expr) -> Vec<Expr> {
-    expr.domain()
-}

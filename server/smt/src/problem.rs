@@ -1,11 +1,6 @@
-//! Conditions on unknowns, and the search for values that meet them.
+//! Conditions on unknowns, and what can be known of them.
 
-use semlens_language::{Env, Expr, Language, Name, Param, Value, Var};
-use semlens_oracle::Stop;
-
-use crate::solver::Solver;
-use crate::trial::Trial;
-use crate::values::Values;
+use semlens_language::{Expr, Name, Param, Value, Var};
 
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
@@ -20,7 +15,18 @@ pub enum Outcome {
     Found(Vec<Option<Value>>),
     /// A solver proved that they cannot.
     Impossible,
-    Unknown,
+}
+
+/// Why a problem has no outcome.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    /// The work was cancelled, or its time ran out.
+    Stopped,
+    /// The solver does not work, in this way.
+    Failed(String),
+    NoSolver,
+    /// The problem is too hard, for this reason.
+    Undecided(String),
 }
 
 impl Problem {
@@ -44,28 +50,5 @@ impl Problem {
             });
         }
         (0..occurs.len()).filter(|&place| occurs[place]).collect()
-    }
-}
-
-/// Decides problems: by trying values, which needs nothing installed and gives plain witnesses, and then by a solver.
-pub struct Decider<'a> {
-    pub language: &'a Language,
-    pub solver: Option<Solver>,
-    pub seed: u64,
-    pub stop: &'a Stop,
-}
-
-impl Decider<'_> {
-    pub fn solve(&self, problem: &Problem, shown: &[Expr]) -> Outcome {
-        let mut values = Values::new(self.language, self.seed);
-        values.take_constants(&problem.conditions);
-        match (Trial::new(problem, shown).search(&mut values, self.stop), &self.solver) {
-            (Some(locals), _) => {
-                let env = Env { locals: &locals, ..Env::default() };
-                Outcome::Found(shown.iter().map(|expr| expr.eval(&env).ok()).collect())
-            }
-            (None, Some(solver)) => solver.solve(self.language, problem, shown, self.stop),
-            (None, None) => Outcome::Unknown,
-        }
     }
 }

@@ -1,13 +1,12 @@
 //! One production on unknown inputs, whose children give unknown results.
 
-use semlens_language::print::Names;
-use semlens_language::{Clause, Expr, Language, Name, Op, Param, RelationId, Rule, RuleId, Sort, Step, Var};
+use semlens_language::{Clause, Expr, Language, Name, Op, Param, RelationId, RuleId, Sort, Step, Var};
 
 use crate::implication::Atom;
-use crate::logic::{all, definedness, equal, implies};
+use crate::logic::{all, equal, implies};
 use crate::problem::Problem;
 
-/// Writing each local out in full can grow an expression exponentially. Past these bounds a clause is not examined.
+/// Writing each local out in full can grow an expression exponentially. Past these bounds a clause is not applied.
 const MAX_SIZE: usize = 4_000_000;
 const MAX_DEPTH: usize = 500;
 
@@ -42,17 +41,19 @@ impl<'a> Scene<'a> {
         Scene { language, problem, inputs, children: Vec::new(), subject, runs: Vec::new() }
     }
 
-    pub fn of_production(language: &'a Language, id: RuleId, children: &[Name]) -> Scene<'a> {
+    /// `names` are those of the children, where they will be shown.
+    pub fn of_production(language: &'a Language, id: RuleId, names: &[Name]) -> Scene<'a> {
         let mut scene = Scene::new(language, id.relation);
-        for (name, sort) in children.iter().zip(&language.production(id).children) {
-            scene.children.push(scene.problem.unknown(Param { name: name.clone(), sort: sort.clone() }));
+        for (place, sort) in language.production(id).children.iter().enumerate() {
+            let name = names.get(place).cloned().unwrap_or_default();
+            scene.children.push(scene.problem.unknown(Param { name, sort: sort.clone() }));
         }
         scene
     }
 
     /// Adds that a condition of the rule has a value, and holds.
     pub fn assume(&mut self, test: &Expr, locals: &[Expr]) {
-        for condition in definedness(test).iter().chain([test]) {
+        for condition in test.domain().iter().chain([test]) {
             self.problem.conditions.push(self.translate(condition, locals));
         }
     }
@@ -75,19 +76,12 @@ impl<'a> Scene<'a> {
 
     /// One clause of a rule, as far as its guards and the `wanted` outputs need it. `known` may put in the place of
     /// a run's unknown outputs what is known of them.
-    pub fn apply(
-        &mut self,
-        (rule, names): (&Rule, &Names),
-        place: usize,
-        wanted: &[usize],
-        known: &dyn Fn(&Atom) -> Vec<Expr>,
-    ) -> Option<Applied> {
-        let clause = &rule.clauses[place];
+    pub fn apply(&mut self, clause: &Clause, wanted: &[usize], known: &dyn Fn(&Atom) -> Vec<Expr>) -> Option<Applied> {
         let live = live_locals(clause, wanted)?;
         let mut locals = vec![all([]); clause.locals.len()];
         let mut guards = Vec::new();
         let evaluate = |scene: &Scene, expr: &Expr, locals: &[Expr], guards: &mut Vec<Expr>| {
-            guards.extend(definedness(expr).iter().map(|condition| scene.translate(condition, locals)));
+            guards.extend(expr.domain().iter().map(|condition| scene.translate(condition, locals)));
             scene.translate(expr, locals)
         };
         for step in &clause.steps {
@@ -102,11 +96,7 @@ impl<'a> Scene<'a> {
                     let term = self.translate(&run.term, &locals);
                     let inputs: Vec<Expr> =
                         run.inputs.iter().map(|input| evaluate(self, input, &locals, &mut guards)).collect();
-                    let param = |&local: &usize| Param {
-                        name: names.var(place, Var::Local(local)),
-                        sort: clause.locals[local].sort.clone(),
-                    };
-                    let params = run.outputs.iter().map(param).collect();
+                    let params = run.outputs.iter().map(|&local| clause.locals[local].clone()).collect();
                     let outputs = self.run(run.relation, term.clone(), inputs.clone(), params);
                     let values = known(&Atom { relation: run.relation, term, inputs, outputs });
                     run.outputs.iter().zip(values).for_each(|(&local, value)| locals[local] = value);

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
-use semlens_language::{Env, Expr, Op, Value, Var};
+use semlens_language::{Env, Expr, NoValue, Op, Value, Var};
 use semlens_oracle::Stop;
 
 use crate::problem::Problem;
@@ -12,6 +12,8 @@ use crate::values::Values;
 const WORK: usize = 400_000;
 const FEWEST_TRIES: usize = 20;
 const MOST_TRIES: usize = 3000;
+/// A try on which a recursive function uses up its fuel costs as much as a whole search. So many end one.
+const MOST_EXHAUSTED: usize = 4;
 
 pub(crate) struct Trial<'a> {
     problem: &'a Problem,
@@ -29,16 +31,21 @@ impl<'a> Trial<'a> {
         Trial { problem, free, defined }
     }
 
-    /// A value for each unknown, as plain as could be found.
-    pub fn search(&self, values: &mut Values, stop: &Stop) -> Option<Vec<Value>> {
+    /// A value for each unknown, as plain as could be found in at most so many tries.
+    pub fn search(&self, values: &mut Values, tries: usize, stop: &Stop) -> Option<Vec<Value>> {
         let size = self.problem.conditions.iter().map(Expr::size).sum::<usize>() + self.free.len() + 1;
         let mut locals = vec![Value::Bool(false); self.problem.vars.len()];
-        for _ in 0..(WORK / size).clamp(FEWEST_TRIES, MOST_TRIES) {
+        let mut exhausted = 0..MOST_EXHAUSTED;
+        for _ in 0..(WORK / size).clamp(FEWEST_TRIES, MOST_TRIES).min(tries) {
             stop.check().ok()?;
-            if self.draw(values, &mut locals).is_some() && self.complete(&mut locals) {
-                // Each step of shrinking costs as much as a try.
-                self.free.iter().take(WORK / size).for_each(|&place| self.shrink(place, &mut locals));
-                return Some(locals);
+            match self.draw(values, &mut locals).map(|()| self.complete(&mut locals)) {
+                Some(Ok(true)) => {
+                    // Each step of shrinking costs as much as a try.
+                    self.free.iter().take(WORK / size).for_each(|&place| self.shrink(place, &mut locals));
+                    return Some(locals);
+                }
+                Some(Err(NoValue::TooLarge)) => _ = exhausted.next()?,
+                _ => {}
             }
         }
         None
@@ -59,20 +66,24 @@ impl<'a> Trial<'a> {
     }
 
     /// Computes the defined unknowns, and says whether all conditions then hold.
-    fn complete(&self, locals: &mut [Value]) -> bool {
+    fn complete(&self, locals: &mut [Value]) -> Result<bool, NoValue> {
         for &(place, expr) in &self.defined {
-            let Ok(value) = expr.eval(&Env { locals, ..Env::default() }) else { return false };
-            locals[place] = value;
+            locals[place] = expr.eval(&Env { locals, ..Env::default() })?;
         }
         let env = Env { locals, ..Env::default() };
-        self.problem.conditions.iter().all(|condition| condition.holds(&env) == Ok(true))
+        self.problem
+            .conditions
+            .iter()
+            .map(|condition| condition.holds(&env))
+            .find(|holds| *holds != Ok(true))
+            .unwrap_or(Ok(true))
     }
 
     fn shrink(&self, place: usize, locals: &mut Vec<Value>) {
         for plain in Values::plainer(&locals[place]) {
             let mut changed = locals.clone();
             changed[place] = plain;
-            if self.complete(&mut changed) {
+            if self.complete(&mut changed) == Ok(true) {
                 *locals = changed;
                 return;
             }

@@ -15,7 +15,7 @@ const LONG: usize = 400;
 /// `$+`, or `$+ under E.Sem` where the name alone could mean several rules.
 pub fn rule_name(language: &Language, id: RuleId) -> String {
     let name = &language.production(id).name;
-    if language.relation_ids().filter(|&relation| language.rule_id(relation, name).is_some()).count() > 1 {
+    if language.relation_ids().any(|other| other != id.relation && language.rule_id(other, name).is_some()) {
         format!("{name} under {}", language.relation(id.relation).name)
     } else {
         name.to_string()

@@ -194,7 +194,8 @@ fn apply(op: &Op, mut args: Vec<Sexp>) -> Sexp {
         Op::And => conjunction(args),
         Op::Or if args.is_empty() => Sexp::atom(false),
         _ if args.len() == 1 && (is_left_associative(op) || *op == Op::Or) && *op != Op::Sub => args.remove(0),
-        _ if args.len() <= 2 => Sexp::call(head, args),
+        // Spelled out, so many would nest deeper than a file may, and than a stack allows.
+        _ if args.len() <= 2 || args.len() > semlens_syntax::MAX_DEPTH => Sexp::call(head, args),
         Op::Eq | Op::Lt | Op::Le | Op::Gt | Op::Ge | Op::StrLt | Op::StrLe => {
             conjunction(args.windows(2).map(|two| pair(two[0].clone(), two[1].clone())).collect())
         }

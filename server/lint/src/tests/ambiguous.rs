@@ -18,10 +18,11 @@ fn two_rules_are_shown_with_values_that_separate_them_and_the_invariant() {
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn concat_is_ambiguous_only_where_the_diagonal_is_stored_many_times() {
-    let Some(regex) = shared_text("languages/published/regex.sem") else { return };
+    let regex = shared_text("languages/published/regex.sem");
     let found = INTERPRETED.of_code(&regex, Code::AmbiguousRule);
     assert!(found.iter().any(|finding| finding.production.as_deref() == Some("$concat")), "{found:#?}");
-    let simplified = shared_text("languages/published/regex-simp.sem").unwrap();
+    let simplified = shared_text("languages/published/regex-simp.sem");
     assert_eq!(INTERPRETED.findings(&simplified), []);
 }

@@ -29,6 +29,17 @@ fn a_variable_that_an_output_needs_is_named_where_it_is_declared() {
 }
 
 #[test]
+fn two_calls_that_bind_the_same_variables_are_one_slip() {
+    let clause = "(exists ((a Int) (b Int) (c Int) (d Int)) (and (E.Sem t1 x a b) (E.Sem t2 x a b) (= r (+ a c)) (= s (+ b d))))";
+    let text = language("($x) ($+ E E)", &["r", "s"], &format!("($x (and (= r x) (= s 1))) (($+ t1 t2) {clause})"));
+    let found = PLAIN.only(&text, Code::Unconstrained);
+    assert_eq!(found.message, "the rule for $+ leaves c and d undetermined, and with them r and s");
+    assert_eq!(underlined(&text, &found), "(E.Sem t2 x a b)");
+    let silent = PLAIN.only(&text.replace("(= r (+ a c)) (= s (+ b d))", ""), Code::Unconstrained);
+    assert_eq!(silent.message, "the rule for $+ leaves the outputs r and s undetermined");
+}
+
+#[test]
 fn an_open_input_of_a_premise_is_named() {
     let clause = |condition| unary(&format!("(exists ((y Int)) (and (E.Sem t1 y r) {condition}))"));
     for setup in each_solver() {

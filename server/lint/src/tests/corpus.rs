@@ -4,13 +4,14 @@ use semlens_language::read::Modes;
 
 use super::*;
 
-fn benchmark(path: &str) -> Option<String> {
+fn benchmark(path: &str) -> String {
     shared_text(&format!("corpus/benchmarks/{path}"))
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn the_diagonal_of_a_regex_benchmark_is_named_and_merged() {
-    let Some(text) = benchmark("regular-expressions/alpharegex/GCPE_01.sl") else { return };
+    let text = benchmark("regular-expressions/alpharegex/GCPE_01.sl");
     for setup in each_solver() {
         let found = setup.only(&text, Code::EqualOutputs);
         assert!(found.message.starts_with("X_0_0, X_1_1, X_2_2 and X_3_3 of R.Sem are equal"), "{}", found.message);
@@ -22,8 +23,9 @@ fn the_diagonal_of_a_regex_benchmark_is_named_and_merged() {
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn an_assignment_that_constrains_its_input_is_found_and_mended() {
-    let Some(mut text) = benchmark("messy/basic_impv/basicTest_Fib_01.sem") else { return };
+    let mut text = benchmark("messy/basic_impv/basicTest_Fib_01.sem");
     for (production, output, equation) in [("$int=i", "i_r0", "(= i r__1)"), ("$int=x", "x_r0", "(= x r__1)")] {
         let found = PLAIN.of_code(&text, Code::Unconstrained).remove(0);
         assert_eq!(found.message, format!("the rule for {production} leaves the output {output} undetermined"));
@@ -34,8 +36,9 @@ fn an_assignment_that_constrains_its_input_is_found_and_mended() {
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn a_right_assignment_is_quiet_until_it_is_broken() {
-    let Some(text) = benchmark("messy/basic_bv/BVtest_ADD_01.sem") else { return };
+    let text = benchmark("messy/basic_bv/BVtest_ADD_01.sem");
     PLAIN.assert_quiet(&text);
     let broken = text.replace("(= x_r0 r__1)", "(= x r__1)");
     let found = PLAIN.only(&broken, Code::Unconstrained);
@@ -51,6 +54,7 @@ fn messy_files() -> impl Iterator<Item = (String, String)> {
 
 /// That family's generator names its outputs `r__0` and `NAME_r0`, which tells them apart without any inference.
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn each_clause_that_never_mentions_an_output_is_reported_and_no_other() {
     for (name, text) in messy_files() {
         let analysis = Analysis::new(&text);
@@ -63,13 +67,16 @@ fn each_clause_that_never_mentions_an_output_is_reported_and_no_other() {
                 let words: Vec<&str> = source.tree.slice(clause.span).split(['(', ')', ' ', '\r', '\n']).collect();
                 let production = &language.production(id).name;
                 let absent = outputs.iter().filter(|output| !words.contains(output));
-                expected.extend(
-                    absent.map(|output| format!("the rule for {production} leaves the output {output} undetermined")),
-                );
+                expected.extend(absent.map(|output| format!("{production} {output}")));
             }
         }
         let found = analysis.findings().iter().filter(|finding| finding.code == Code::Unconstrained);
-        let mut found: Vec<String> = found.map(|finding| finding.message.clone()).collect();
+        let named = |finding: &Finding| -> Vec<String> {
+            let (_, outputs) = finding.message.split_once(" leaves the output").unwrap();
+            let outputs = outputs.split([' ', ',']).filter(|word| !["", "s", "and", "undetermined"].contains(word));
+            outputs.map(|output| format!("{} {output}", finding.production.as_ref().unwrap())).collect()
+        };
+        let mut found: Vec<String> = found.flat_map(named).collect();
         found.sort();
         expected.sort();
         assert_eq!(found, expected, "{name}");
@@ -77,6 +84,7 @@ fn each_clause_that_never_mentions_an_output_is_reported_and_no_other() {
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn writing_the_modes_down_changes_no_meaning() {
     for (name, text) in messy_files() {
         let before = Analysis::new(&text);

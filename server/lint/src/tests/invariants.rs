@@ -75,5 +75,9 @@ fn nothing_is_claimed_while_a_production_has_no_meaning() {
 fn a_cancelled_check_claims_nothing() {
     let stop = Stop::default();
     stop.cancel();
-    assert_eq!(PLAIN.findings_until(&twins("x", "(+ 1 b)"), &stop), []);
+    let findings = PLAIN.findings_until(&twins("x", "(+ 1 b)"), &stop);
+    assert_eq!(
+        findings.iter().map(|found| &found.message).collect::<Vec<_>>(),
+        ["time ran out before all was checked"]
+    );
 }

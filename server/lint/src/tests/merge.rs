@@ -91,10 +91,11 @@ fn rules_of_other_shapes_can_still_be_run() {
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn regex_becomes_the_simplified_regex() {
-    let Some(regex) = shared_text("languages/published/regex.sem") else { return };
+    let regex = shared_text("languages/published/regex.sem");
     let merged = fixed(&regex, &PLAIN.only(&regex, Code::EqualOutputs));
-    let simplified = shared_text("languages/published/regex-simp.sem").unwrap();
+    let simplified = shared_text("languages/published/regex-simp.sem");
     let after_title = |text: &str| text.split_once('\n').unwrap().1.to_owned();
     assert_eq!(after_title(&merged.replace("_0_0", "_eps")), after_title(&simplified));
     assert_eq!(Analysis::new(&merged).language().relations[1].outputs.len(), 4);

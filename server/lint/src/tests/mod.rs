@@ -5,6 +5,8 @@ mod clauses;
 mod corpus;
 mod invariants;
 mod merge;
+mod solvers;
+mod synthesis;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -35,7 +37,7 @@ impl Setup {
 
     fn findings_until(self, text: &str, stop: &Stop) -> Vec<Finding> {
         let solver = Solver::named(self.solver);
-        assert!(solver.is_some() || self.solver == "none", "these tests need {} in PATH", self.solver);
+        assert!(solver.is_ok() || self.solver == "none", "these tests need {} in PATH", self.solver);
         let analysis = Analysis::new(text);
         assert!(!analysis.source().has_errors(), "{:#?}\n{text}", analysis.source().problems);
         let oracle: Arc<dyn Oracle> = Arc::new(Rules::new(analysis.language().clone()));
@@ -94,18 +96,18 @@ fn fixed(text: &str, finding: &Finding) -> String {
     edit::apply(text, &finding.fixes[0].edits)
 }
 
-/// A path in the folder of reference languages and real files, where there is one.
-fn shared(path: &str) -> Option<PathBuf> {
-    Some(Path::new(&std::env::var_os("SEMLENS_SHARED")?).join(path)).filter(|path| path.exists())
+/// A path in the folder of reference languages and real files.
+fn shared(path: &str) -> PathBuf {
+    Path::new(&std::env::var_os("SEMLENS_SHARED").expect("SEMLENS_SHARED is set")).join(path)
 }
 
-fn shared_text(path: &str) -> Option<String> {
-    Some(std::fs::read_to_string(shared(path)?).unwrap())
+fn shared_text(path: &str) -> String {
+    std::fs::read_to_string(shared(path)).unwrap()
 }
 
 /// The name and text of each file in a shared folder.
 fn shared_files(folder: &str) -> Vec<(String, String)> {
-    let entries = shared(folder).into_iter().flat_map(|folder| folder.read_dir().unwrap());
+    let entries = shared(folder).read_dir().unwrap();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     let load =

@@ -28,9 +28,12 @@ pub fn run(arguments: &Check, report: &mut Report) -> Outcome {
 fn check(path: &Path, arguments: &Check, job: &Job, report: &mut Report) -> Outcome {
     let Some(document) = Document::open(path, report)? else { return Ok(Status::Faulty) };
     let interpreter = document.interpreter(&arguments.common).filter(|_| !arguments.no_run);
-    let run = job.run(&document::session(path, &arguments.common), &document, interpreter.as_ref());
+    let mut run = job.run(&document::session(path, &arguments.common), &document, interpreter.as_ref());
     if run.ending == Ending::Cancelled {
         return Ok(Status::Interrupted);
+    }
+    if run.ending == Ending::TimedOut {
+        run.results.findings.extend(semlens_lint::cut_short(&run.results.findings));
     }
     let (findings, rules) = (&run.results.findings, &run.results.rules);
     document.report(report, findings);
@@ -42,7 +45,8 @@ fn check(path: &Path, arguments: &Check, job: &Job, report: &mut Report) -> Outc
         .map(|severity| findings.iter().filter(|finding| finding.severity() == severity).count());
     let [agreeing, learned] =
         [State::Agrees, State::Learned].map(|state| rules.iter().filter(|rule| rule.state == state).count());
-    let written = rules.iter().filter(|rule| rule.written).count();
+    let written =
+        rules.iter().filter(|rule| rule.written && document.analysis.source().case(rule.id).is_some()).count();
     let mut parts = vec![format!("{}, {}", count(errors, "error"), count(warnings, "warning"))];
     if interpreter.is_none() {
         parts.push("no interpreter was run".into());
@@ -53,7 +57,9 @@ fn check(path: &Path, arguments: &Check, job: &Job, report: &mut Report) -> Outc
         );
         parts.extend((learned > 0).then(|| format!("`semlens synth --write` would add {}", count(learned, "rule"))));
     }
+    let unlearnable = document.unlearnable().filter(|_| interpreter.is_some() && errors == 0);
+    parts.extend(unlearnable.clone());
     parts.extend((run.ending == Ending::TimedOut).then(|| "time ran out before all was checked".into()));
     report.remark(&format!("{}: {}", path.display(), parts.join("; ")));
-    Ok(if errors + warnings == 0 { Status::Well } else { Status::Faulty })
+    Ok(if errors + warnings == 0 && unlearnable.is_none() { Status::Well } else { Status::Faulty })
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use semlens_ide::{Code, Finding, Severity};
+use semlens_ide::{Code, Finding, Severity, rule_name};
 use semlens_lint::Analysis;
 use semlens_session::file::{FileError, SourceFile};
 use semlens_session::{Cache, Interpreter, Session};
@@ -11,6 +11,10 @@ use semlens_syntax::Span;
 use super::Trouble;
 use super::arguments::Common;
 use super::report::Report;
+use super::terminal::count;
+
+/// How many productions a line of summary names.
+const MOST_NAMED: usize = 10;
 
 pub struct Document {
     pub file: SourceFile,
@@ -59,6 +63,16 @@ impl Document {
         let Some(command) = &common.interpreter else { return Interpreter::named_by(&self.analysis, self.file.path()) };
         let folder = std::env::current_dir().unwrap_or_else(|_| ".".into());
         Some(Interpreter { command: command.0.clone(), folder, sources: Vec::new() })
+    }
+
+    /// A sentence on the productions that have no rule and can get none, if there are any.
+    pub fn unlearnable(&self) -> Option<String> {
+        let ids: Vec<_> = self.analysis.unlearnable_rules().collect();
+        let names: Vec<_> = ids.iter().take(MOST_NAMED).map(|&id| rule_name(self.analysis.language(), id)).collect();
+        let more = if ids.len() > MOST_NAMED { " and others" } else { "" };
+        let sentence =
+            format!("no rule can be learned for {}: {}{more}", count(ids.len(), "production"), names.join(", "));
+        (!ids.is_empty()).then_some(sentence)
     }
 
     pub fn needs_interpreter(&self) -> Trouble {

@@ -14,9 +14,6 @@ use super::report::Report;
 use super::terminal::{self, count};
 use super::{Outcome, Status, Trouble, interrupt};
 
-/// The most characters of a rule's one-line form, in a terminal or in JSON.
-pub const HINT_LENGTH: usize = 100;
-
 pub fn run(arguments: &Synth, report: &mut Report) -> Outcome {
     let job = job(arguments, Scope::MissingRules, interrupt::stop());
     report.field("productions", [(); 0]);
@@ -38,22 +35,22 @@ pub fn run(arguments: &Synth, report: &mut Report) -> Outcome {
     }
 
     let missing = document.analysis.missing_rules().count();
-    report.remark(&match missing {
-        0 => format!("{}: every production has a rule; `semlens check` tests them", arguments.file.display()),
-        _ => format!(
-            "learned {} of {} in {:.1} s, from {}",
-            rules.len(),
-            count(missing, "rule"),
-            job.elapsed().as_secs_f64(),
-            count(run.requests, "request")
-        ),
-    });
+    let unlearnable = document.unlearnable();
+    if missing > 0 {
+        let (total, requests) = (count(missing, "rule"), count(run.requests, "request"));
+        let seconds = job.elapsed().as_secs_f64();
+        report.remark(&format!("learned {} of {total} in {seconds:.1} s, from {requests}", rules.len()));
+    }
+    let is_complete = || "every production has a rule; `semlens check` tests them".into();
+    if let Some(rest) = unlearnable.clone().or_else(|| (missing == 0).then(is_complete)) {
+        report.remark(&format!("{}: {rest}", arguments.file.display()));
+    }
     if arguments.write {
         write(&document, &run, report)?;
     }
     Ok(match run.ending {
         Ending::Broken => Status::CouldNotRun,
-        _ if rules.len() < missing => Status::Faulty,
+        _ if rules.len() < missing || unlearnable.is_some() => Status::Faulty,
         _ => Status::Well,
     })
 }
@@ -134,13 +131,13 @@ impl<'a> Production<'a> {
             relation: &language.relation(id.relation).name,
             name: &language.production(id).name,
             state: match status.state {
-                State::Unchecked | State::Stale if status.written => "written",
+                State::Unchecked | State::Stale if written.is_some() => "written",
                 state if state.is_settled() => state.as_str(),
                 _ => State::Unsolved.as_str(),
             },
             rule: written.or_else(|| Some(print::case(language, id, learned?, &Layout::default()))),
             helpers: print::definitions(language, &called, &Layout::default()),
-            hint: learned.or(language.written_rule(id)).map(|rule| render::hint(language, id, rule, HINT_LENGTH)),
+            hint: learned.or(language.written_rule(id)).map(|rule| render::hint(language, id, rule, usize::MAX)),
             searched: status.searched,
             rounds: status.stats.rounds,
             examples: status.stats.examples,

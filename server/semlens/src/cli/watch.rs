@@ -149,8 +149,7 @@ impl Shown {
     /// The line to show for a production, if it has news.
     fn news(&mut self, language: &Language, status: &RuleStatus) -> Option<String> {
         let rule = if status.state == State::Agrees { language.written_rule(status.id) } else { status.acceptable() }?;
-        let (name, hint) =
-            (rule_name(language, status.id), render::hint(language, status.id, rule, synth::HINT_LENGTH));
+        let (name, hint) = (rule_name(language, status.id), render::hint(language, status.id, rule, usize::MAX));
         let old = self.0.insert(name.clone(), hint.clone());
         // Once written, a rule may come back in other words. The user has seen it, and has not changed it.
         old.is_none_or(|old| old != hint && !status.written).then(|| {

@@ -12,9 +12,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use semlens_language::{Answer, Expr, Language, Query, Rule, RuleId, Sort};
+use semlens_language::{Answer, Application, Clause, Expr, Language, Query, Rule, RuleId, Sort};
 use semlens_oracle::Stop;
-use semlens_smt::clause;
 use semlens_synth::{Counterexample, Depth, HiddenState, Learner, Verdict};
 
 pub(crate) use terms::Terms;
@@ -86,7 +85,7 @@ impl Audit<'_> {
         let is_subterm = |sort: &Sort| matches!(sort, Sort::Term(_));
         let has_subterms = |id: &RuleId| self.language().production(*id).children.iter().any(is_subterm);
         let roots: Vec<RuleId> = self.rules.keys().copied().filter(has_subterms).collect();
-        let size = |rule: &Arc<Rule>| rule.clauses.iter().flat_map(clause::exprs).map(Expr::size).sum::<usize>();
+        let size = |rule: &Arc<Rule>| rule.clauses.iter().flat_map(Clause::exprs).map(Expr::size).sum::<usize>();
         let largest = self.rules.values().map(size).max().unwrap_or(0) + 1;
         let count = (effort.for_each_production * roots.len()).clamp(effort.fewest, effort.most);
         let count = count.min(effort.work / largest) / if self.learner.oracle().is_slow() { 16 } else { 1 };
@@ -106,12 +105,15 @@ impl Audit<'_> {
         for _ in 0..FUEL {
             let mut wrong = None;
             for clause in self.rule_of(&query).iter().flat_map(|(_, rule)| &rule.clauses) {
-                clause::run(clause, &query, |premise| {
-                    let answer = self.ask(std::slice::from_ref(&premise)).pop()?;
-                    if answer.contradicts(&self.by_rules(&premise)) {
-                        wrong.get_or_insert(premise);
+                Application::new(std::slice::from_ref(clause), query.clone()).finish(|premise| {
+                    let answer = self
+                        .ask(std::slice::from_ref(premise))
+                        .pop()
+                        .unwrap_or_else(|| Answer::GaveUp("stopped".into()));
+                    if answer.contradicts(&self.by_rules(premise)) {
+                        wrong.get_or_insert_with(|| premise.clone());
                     }
-                    answer.outputs().cloned()
+                    answer
                 });
             }
             let Some(premise) = wrong else { break };

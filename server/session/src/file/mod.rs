@@ -78,6 +78,7 @@ impl SourceFile {
         let mut draft = tempfile::Builder::new().prefix(".semlens-").tempfile_in(folder).map_err(FileError::Write)?;
         draft.write_all(&self.encode(edits)).map_err(FileError::Write)?;
         keep_owner(draft.as_file(), &metadata);
+        keep_attributes(&target, draft.path()).map_err(FileError::Write)?;
         draft.as_file().set_permissions(metadata.permissions()).map_err(FileError::Write)?;
         draft.as_file().sync_all().map_err(FileError::Write)?;
         if read_bytes(&target).ok() != Some(self.encode(&[])) {
@@ -99,6 +100,18 @@ fn keep_owner(_draft: &File, _original: &fs::Metadata) {
         let _ = fchown(_draft, Some(_original.uid()), None);
         let _ = fchown(_draft, None, Some(_original.gid()));
     }
+}
+
+/// Copies extended attributes, and with them access lists. Security labels are the system's to give, and may be refused.
+fn keep_attributes(original: &Path, draft: &Path) -> io::Result<()> {
+    // A system or a file system that has none fails to list them.
+    for name in xattr::list(original).into_iter().flatten() {
+        let copied = xattr::get(original, &name).and_then(|value| xattr::set(draft, &name, &value.unwrap_or_default()));
+        if !["security.", "com.apple."].iter().any(|start| name.to_string_lossy().starts_with(start)) {
+            copied?;
+        }
+    }
+    Ok(())
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, FileError> {

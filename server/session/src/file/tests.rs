@@ -122,3 +122,16 @@ proptest! {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn writing_keeps_extended_attributes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.sem");
+    fs::write(&path, "old").unwrap();
+    xattr::set(&path, "user.origin", b"mail").unwrap();
+    let edit = TextEdit { span: semlens_language::Span::new(0, 3), text: "new".into() };
+    SourceFile::read(&path).unwrap().write(&[edit]).unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "new");
+    assert_eq!(xattr::get(&path, "user.origin").unwrap().unwrap(), b"mail");
+}

@@ -136,7 +136,8 @@ impl<'a> View<'a> {
         }
         let unplaced = self.memory.faults.iter().filter(|fault| hits.iter().all(|hit| hit.fault.kind != fault.kind));
         findings.extend(unplaced.map(|fault| faults::whole(self.analysis, fault)));
-        if hits.is_empty() {
+        // A nonterminal that derives no term has a finding of its own.
+        if hits.is_empty() && self.analysis.findings().iter().all(|finding| finding.code != Code::Unsolved) {
             findings.append(&mut unsampled);
         }
         let working = assessed

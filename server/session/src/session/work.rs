@@ -14,8 +14,9 @@ use super::futile::{Behaviour, Futile};
 use crate::audit::{Audit, Effort, Refutation};
 use crate::options::{Backend, Options, Scope};
 
-/// Rules and terms are walked recursively. The memory is only reserved, and not used until it is needed.
-pub const STACK_SIZE: usize = 256 << 20;
+/// Rules and terms are walked recursively, to depths that the reader and the evaluator limit. The deepest file that is
+/// allowed fits in an unoptimized build. Each thread reserves this much address space, which `ulimit -v` counts.
+pub const STACK_SIZE: usize = 16 << 20;
 
 #[derive(Clone)]
 pub(super) enum Task {
@@ -114,6 +115,8 @@ impl Worker<'_> {
                 Done::Audited(Audit { learner: &self.learner, rules, seed, stop }.run(effort))
             }
             Task::Probe { learned, mismatched } => {
+                let limit =
+                    self.options.rule_limit.map(|limit| semlens_lint::time_limit(self.analysis.language(), limit));
                 let probe = Probe {
                     analysis: self.analysis,
                     learner: &self.learner,
@@ -122,7 +125,7 @@ impl Worker<'_> {
                     learned,
                     mismatched,
                     seed: self.options.seed,
-                    stop: &stop.child(self.options.rule_limit),
+                    stop: &stop.child(limit),
                 };
                 Done::Probed(semlens_lint::probe(&probe))
             }

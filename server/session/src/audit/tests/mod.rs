@@ -30,8 +30,8 @@ fn verdict(learner: &Learner, mutant: &Language, id: RuleId) -> Verdict {
 /// Tests mutants of each reference rule against the original, until `limit` of them are reported.
 fn check_reference_mutants(limit: usize) {
     let (mut reported, mut same, mut faults) = (0, 0, Vec::new());
-    let folder = std::env::var_os("SEMLENS_SHARED").map(|shared| Path::new(&shared).join("languages/published"));
-    for path in folder.iter().flat_map(|folder| folder.read_dir().unwrap()).map(|entry| entry.unwrap().path()) {
+    let shared = std::env::var_os("SEMLENS_SHARED").expect("SEMLENS_SHARED is set");
+    for path in Path::new(&shared).join("languages/published").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         let (name, text) = (path.display(), std::fs::read_to_string(&path).unwrap());
         let source = read(&text);
         let original = &source.language;
@@ -69,13 +69,14 @@ fn check_reference_mutants(limit: usize) {
 }
 
 #[test]
+#[ignore = "needs SEMLENS_SHARED"]
 fn two_mutants_of_each_reference_rule_are_reported() {
     check_reference_mutants(2);
 }
 
 #[test]
 #[ignore = "the seeded part above is enough for each change"]
-fn every_mutant_of_each_reference_rule_is_reported() {
+fn slow_every_mutant_of_each_reference_rule_is_reported() {
     check_reference_mutants(usize::MAX);
 }
 
@@ -147,7 +148,7 @@ fn a_replacement_is_tested_as_hard_as_any_learned_rule() {
 
 #[test]
 #[ignore = "takes minutes"]
-fn a_mutant_of_each_production_of_each_example_is_blamed_on_it() {
+fn slow_a_mutant_of_each_production_of_each_example_is_blamed_on_it() {
     let folders = examples().read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir());
     for folder in folders {
         let example = Example::learn(folder.file_name().unwrap().to_str().unwrap());

@@ -7,9 +7,8 @@ use rand::seq::SliceRandom;
 use rand_pcg::Pcg64Mcg;
 use semlens_ide::{TextEdit, edit};
 use semlens_language::read::{RuleState, Source};
-use semlens_language::{Language, Query, RuleId, Sort};
+use semlens_language::{Clause, Language, Query, RuleId, Sort};
 use semlens_lint::Analysis;
-use semlens_smt::clause;
 use semlens_syntax::Sexp;
 
 use crate::audit::Terms;
@@ -88,7 +87,7 @@ fn edits(source: &Source, id: RuleId) -> Vec<TextEdit> {
 pub fn random_difference(original: &Language, mutant: &Language, id: RuleId) -> Option<Query> {
     let mut terms = Terms::new(original, |_| true, 1);
     for language in [original, mutant] {
-        terms.values.take_constants(language.written_rule(id)?.clauses.iter().flat_map(clause::exprs));
+        terms.values.take_constants(language.written_rule(id)?.clauses.iter().flat_map(Clause::exprs));
     }
     let differs = |query: &Query| original.run(query, FUEL).contradicts(&mutant.run(query, FUEL));
     (0..TRIES).filter_map(|_| terms.query(id)).find(differs)

@@ -117,6 +117,10 @@ impl Run<'_> {
                 self.session.memory().facts = facts;
                 (self.on_event)(Event::Findings);
             }
+            (Task::Probe { .. }, Done::Panicked(message)) => {
+                self.session.memory().facts = vec![semlens_lint::failed(&message)];
+                (self.on_event)(Event::Findings);
+            }
             (task, Done::Panicked(message)) => {
                 self.give_up(&task, spent, |explainer, _| Some(explainer.panic(&message)))
             }
