@@ -11,6 +11,7 @@ mod editor;
 mod extensions;
 mod features;
 mod framing;
+mod memory;
 mod server;
 mod settings;
 mod snapshot;
@@ -25,6 +26,7 @@ use server::Server;
 use tower_lsp::LspService;
 
 pub fn serve() -> ExitCode {
+    memory::configure();
     let log = tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
     let _ = log.with_max_level(tracing::Level::INFO).try_init();
     let runtime =

@@ -14,6 +14,7 @@ use super::progress::Progress;
 use super::state::{PAUSE, State};
 use super::{Again, Message};
 use crate::lsp::extensions::InterpreterState;
+use crate::lsp::memory;
 use crate::lsp::settings::When;
 use crate::lsp::snapshot::Snapshot;
 
@@ -203,6 +204,7 @@ impl State {
         if let Some(progress) = self.progress.take() {
             drop(progress);
             self.reporter.end_run();
+            memory::release();
         }
     }
 
