@@ -199,15 +199,12 @@ fn words(words: &[&str], class: Class) -> Vec<Completion> {
 }
 
 fn theories() -> Vec<Completion> {
-    let operators = Op::plain().iter().filter(|op| **op != Op::Neg);
     let operators =
-        operators.map(|op| Completion { text: op.name().into(), class: Class::Operator, detail: op.signature() });
-    let indexed = ["extract", "zero_extend", "sign_extend", "rotate_left", "rotate_right", "repeat", "int2bv"];
+        Op::theory_names().map(|(name, _, detail)| Completion { text: name.into(), class: Class::Operator, detail });
     let others = [
         words(&["true", "false"], Class::Truth),
         words(&["exists", "let", "match"], Class::Keyword),
         operators.collect(),
-        words(&indexed, Class::Operator),
     ];
     others.concat()
 }

@@ -1,7 +1,7 @@
 //! What the word under the cursor is: its sort or signature.
 
 use semlens_language::read::{Modes, SymbolId, SymbolKind};
-use semlens_language::{Param, Sort, Source, Span, Value, read_value};
+use semlens_language::{Op, Param, Sort, Source, Span, Value, read_value};
 use semlens_syntax::{Kind, Sexp};
 
 use super::words::{SORTS, operator, signature};
@@ -94,6 +94,7 @@ fn built_in(source: &Source, path: &[Sexp]) -> Option<(String, String)> {
     if let Some((_, form, meaning)) = SORTS.iter().find(|(name, ..)| word.symbol() == Some(name)) {
         return Some((form.to_string(), format!("{meaning}.")));
     }
-    let op = operator(path)?;
-    Some((format!("{} {}", word.text(), op.signature()), "An operator of SMT-LIB.".into()))
+    let listed = || Some(Op::theory_names().find(|(name, ..)| word.symbol() == Some(name))?.2);
+    let signature = operator(path).map(|op| op.signature()).or_else(listed)?;
+    Some((format!("{} {signature}", word.text()), "An operator of SMT-LIB.".into()))
 }

@@ -23,13 +23,20 @@ pub enum Class {
 pub(super) const RESERVED: [&str; 8] = ["exists", "forall", "let", "match", "as", "par", "!", "_"];
 
 /// Each sort of a theory: its name, how it is written, and what its values are.
-pub(super) const SORTS: [(&str, &str, &str); 6] = [
+pub(super) const SORTS: [(&str, &str, &str); 13] = [
     ("Bool", "Bool", "true or false"),
     ("Int", "Int", "An integer of any size"),
     ("BitVec", "(_ BitVec WIDTH)", "A fixed number of bits"),
     ("String", "String", "A sequence of Unicode code points"),
     ("RegLan", "RegLan", "A regular expression over strings"),
     ("Array", "(Array KEY VALUE)", "A map with a value for every key"),
+    ("Real", "Real", "A rational number"),
+    ("Seq", "(Seq ELEMENT)", "A finite sequence"),
+    ("FloatingPoint", "(_ FloatingPoint EXPONENT SIGNIFICAND)", "An IEEE 754 number with these numbers of bits"),
+    ("Float16", "Float16", "An IEEE 754 number of 16 bits"),
+    ("Float32", "Float32", "An IEEE 754 number of 32 bits"),
+    ("Float64", "Float64", "An IEEE 754 number of 64 bits"),
+    ("RoundingMode", "RoundingMode", "How a floating-point result is rounded"),
 ];
 
 /// The operator that the last form of a path names, plain or as in `(_ extract 7 0)`.

@@ -7,9 +7,6 @@ use super::{Context, rule};
 use crate::lsp::extensions::{ProductionSemantics, ProductionStatus, Proposal, Semantics};
 use crate::lsp::snapshot::Snapshot;
 
-/// A view has more room than a line of the file.
-const HINT_LENGTH: usize = 120;
-
 pub fn semantics(Context { snapshot, session, .. }: &Context) -> Semantics {
     let language = snapshot.analysis.language();
     let production = |status: &RuleReport| {
@@ -18,11 +15,11 @@ pub fn semantics(Context { snapshot, session, .. }: &Context) -> Semantics {
             status: production_status(snapshot, status),
             written: status.written,
             runs: status.stats.agreeing,
-            hint: rule::summary(&snapshot.analysis, status, HINT_LENGTH),
+            hint: rule::summary(&snapshot.analysis, status, usize::MAX),
             inference: rule.map_or_else(Vec::new, |rule| render::inference(language, status.id, rule)),
             proposal: status.learned.as_ref().filter(|_| status.state == State::Mismatch).map(|rule| Proposal {
                 title: "the interpreter behaves as",
-                hint: render::hint(language, status.id, rule, HINT_LENGTH),
+                hint: render::hint(language, status.id, rule, usize::MAX),
                 inference: render::inference(language, status.id, rule),
             }),
         }
