@@ -68,7 +68,7 @@ step("once the workspace is trusted, Imp gets 22 hints, icons and a status", asy
   await code.command("Workspaces: Manage Workspace Trust");
   await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
   await code.page.getByText("You trust this folder").waitFor();
-  await code.command("View: Close Editor");
+  await code.closeEditor();
   await statusIs("22/22 rules");
   await eventually(async () => assert.doesNotMatch(await code.text(".notification-toast"), /May semlens/));
   await eventually(async () => assert.equal(Object.keys(await code.hints()).length, 22));
@@ -156,7 +156,7 @@ step("a broken interpreter shows in the status bar, also in its source, to which
   await code.page.locator('.tab.active[data-resource-name="imp.py"]').waitFor();
   editInterpreter("\n)serve(", "\nserve(");
   await statusIs("22/22 rules");
-  await code.command("View: Close Editor");
+  await code.closeEditor();
 });
 
 step("Cancel ends a long search before it gives up", async () => {

@@ -52,7 +52,7 @@ export class Workbench {
 
     command.push("--bind-addr", "127.0.0.1:0", "--auth", "none");
     command.push("--disable-telemetry", "--disable-update-check", "--disable-proxy");
-    this.server = spawn("code-server", command, { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
+    this.server = spawn("code-server", command, { env, detached: true, stdio: ["ignore", "pipe", "inherit"] });
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
     process.once("exit", () => this.#stopServer());
     for await (const line of createInterface({ input: this.server.stdout })) {
@@ -118,6 +118,12 @@ export class Workbench {
   async openFile(name) {
     await this.page.locator(".explorer-item", { hasText: name }).dblclick();
     await this.page.locator(`.tab.active[data-resource-name="${name}"]`).waitFor();
+  }
+
+  /** Some versions show pages such as Workspace Trust in a dialog, whatever the settings say. */
+  async closeEditor() {
+    const close = this.page.locator(".monaco-modal-editor-block .modal-editor-header .codicon-close");
+    await ((await close.count()) > 0 ? close.first().click() : this.command("View: Close Editor"));
   }
 
   async goTo(line, column) {
