@@ -72,6 +72,18 @@ fn a_module_of_node_is_followed_beside_a_script_in_another_folder() {
     follows(&project, || project.write("../js/one.js", "module.exports = 2n"));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn what_the_interpreter_reads_is_followed_though_it_is_elsewhere_or_ignored() {
+    assert!(std::process::Command::new("strace").arg("-V").output().is_ok(), "this test needs strace");
+    for path in ["../library/one", "build/one"] {
+        let project = reading(path, COMMAND, "");
+        project.write(".gitignore", "build");
+        put(&project, path, "1");
+        follows(&project, || project.write(path, "2"));
+    }
+}
+
 #[test]
 fn a_listed_folder_counts_though_it_is_ignored_and_so_does_the_script() {
     let project = reading("src/deep/one", COMMAND, "\"src\"");
@@ -138,16 +150,16 @@ fn what_the_interpreter_writes_does_not_restart_it_for_ever() {
 
 #[test]
 fn a_change_that_no_watch_sees_is_caught_before_any_accept() {
-    // Hidden files are not followed.
-    let project = reading(".one", COMMAND, "");
-    project.write(".one", "1");
+    // Nothing in a hidden folder is followed.
+    let project = reading(".hidden/one", COMMAND, "");
+    put(&project, ".hidden/one", "1");
     let mut client = Client::settled(&project, "tiny.sem");
-    project.write(".one", "2");
+    project.write(".hidden/one", "2");
     let status = client.run(|client| client.command("semlens.acceptAll"));
     assert_eq!((searched(&status), client.all("workspace/applyEdit").len()), (vec!["$1"], 0));
     assert_contains(message(client.all("window/showMessage")[0]), "the rule for $1 does not hold on a fresh start");
 
-    project.write(".one", "1");
+    project.write(".hidden/one", "1");
     client.run(|client| assert!(client.actions("$1").iter().all(|action| action.get("edit").is_none())));
     let action = client.action("$1", "Accept all");
     client.apply(&action["edit"]);

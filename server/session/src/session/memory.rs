@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use semlens_ide::Held;
-use semlens_language::{Fault, Language, RuleId};
+use semlens_language::{Fault, Language, Query, RuleId};
 use semlens_lint::Fact;
 
 use super::Futile;
@@ -69,6 +69,14 @@ impl Memory {
             Some(Cached { rule: Held { language: language.clone(), id, value }, witnesses })
         };
         language.rule_ids().filter_map(cached).collect()
+    }
+
+    /// A run of each production that has a witness.
+    pub fn one_witness_each(&self, language: &Arc<Language>) -> Vec<Query> {
+        language
+            .rule_ids()
+            .filter_map(|id| self.record(language, id)?.witnesses.as_ref()?.carry(language).pop())
+            .collect()
     }
 
     pub fn failures(&self) -> Vec<(Key, Futile)> {

@@ -14,6 +14,7 @@ mod work;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
 
 pub use fresh::Scrutiny;
 pub(crate) use futile::Futile;
@@ -27,7 +28,7 @@ use view::View;
 pub use work::STACK_SIZE;
 
 use crate::options::Options;
-use crate::sources::Tracker;
+use crate::sources::{self, Tracker};
 use crate::{Cache, Change, Interpreter, Watch};
 
 /// What is known of one file's rules. Any thread may ask for results while another runs.
@@ -68,9 +69,20 @@ impl Session {
     ) -> Ending {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         self.recall(options);
-        let version = self.sources.version(interpreter);
+        let (began, version) = (SystemTime::now(), self.sources.version(interpreter));
         let running = interpreter.map(|_| self.sources.running());
         let ending = run::run(self, analysis, interpreter.zip(version), options, stop, &mut on_event);
+        if let Some((interpreter, version)) = interpreter.zip(version)
+            && ending != Ending::Cancelled
+            && self.sources.wants_trace(version)
+        {
+            let queries = self.memory().one_witness_each(analysis.language());
+            // The time of a run that waited for a hanging interpreter says nothing of how long that needs.
+            let run_time = began.elapsed().ok().filter(|_| self.memory().faults.is_empty()).unwrap_or_default();
+            if let Some(files) = sources::files_read(interpreter, analysis.language(), &queries, run_time, stop) {
+                self.sources.add_read(version, files, began);
+            }
+        }
         running.into_iter().filter(|_| ending == Ending::Finished).for_each(|running| running.complete());
         ending
     }

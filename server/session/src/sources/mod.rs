@@ -2,7 +2,9 @@
 
 mod stamp;
 mod survey;
+mod trace;
 mod tracker;
 
 pub(crate) use survey::Sources;
+pub(crate) use trace::files_read;
 pub(crate) use tracker::Tracker;

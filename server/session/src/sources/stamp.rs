@@ -81,6 +81,10 @@ impl Stamp {
         }
     }
 
+    pub fn was_written_since(&self, time: SystemTime) -> bool {
+        self.status.modified.is_some_and(|modified| (time..=SystemTime::now()).contains(&modified))
+    }
+
     pub fn was_touched(&self, old: &Stamp) -> bool {
         self.status.modified != old.status.modified
     }

@@ -1,4 +1,4 @@
-//! Finds an interpreter's files: those that are listed, and all others in its folders.
+//! Finds an interpreter's files: those that are listed, those that it was seen to read, and all others in its folders.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -23,6 +23,8 @@ pub(crate) struct Sources {
     words: Vec<PathBuf>,
     /// The words whose folders may hold modules. A program that is installed elsewhere is not among them.
     scripts: Vec<PathBuf>,
+    /// What the interpreter was seen to read.
+    pub(super) read: BTreeSet<PathBuf>,
 }
 
 /// The files that exist now.
@@ -53,6 +55,7 @@ impl Sources {
             patterns: interpreter.sources.clone(),
             words: interpreter.command.iter().map(path).collect(),
             scripts: interpreter.command.iter().skip(usize::from(is_installed)).map(path).collect(),
+            read: BTreeSet::new(),
             folder,
         }
     }
@@ -83,6 +86,7 @@ impl Sources {
         let words = self.words.iter().filter(|word| word.is_file()).cloned();
         // A list of sources says that a word of the command may name something else, such as a log.
         if self.patterns.is_empty() { &mut listed } else { &mut others }.extend(words);
+        others.extend(self.read.iter().cloned());
         // Behind a symbolic link, writes show in the target's folder.
         let targets = listed.iter().chain(&others).filter_map(|file| fs::canonicalize(file).ok());
         folders.extend(targets.filter_map(|target| Some(target.parent()?.to_owned())));
@@ -129,11 +133,9 @@ fn project(root: &Path) -> Vec<DirEntry> {
 }
 
 fn walker(root: &Path) -> WalkBuilder {
-    // These change when an interpreter merely runs, or hold no source of the user's.
-    let is_generated = |name: &str| name.starts_with('.') || name == "__pycache__" || name == "node_modules";
     let mut walker = WalkBuilder::new(root);
     walker.follow_links(true);
-    walker.filter_entry(move |entry| !(is_folder(entry) && is_generated(&entry.file_name().to_string_lossy())));
+    walker.filter_entry(|entry| !(is_folder(entry) && is_generated(&entry.file_name().to_string_lossy())));
     walker
 }
 
@@ -150,6 +152,11 @@ fn files_of(
         }
         entry.file_type().is_some_and(|kind| kind.is_file()).then(|| entry.into_path())
     })
+}
+
+/// Folders that change when an interpreter merely runs, or that hold no source of the user's.
+pub(super) fn is_generated(name: &str) -> bool {
+    name.starts_with('.') || name == "__pycache__" || name == "node_modules"
 }
 
 fn is_folder(entry: &DirEntry) -> bool {

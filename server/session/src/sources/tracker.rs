@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
 
 use super::Sources;
 use super::stamp::Stamp;
@@ -35,6 +36,8 @@ struct State {
     files: BTreeMap<PathBuf, Stamp>,
     histories: BTreeMap<PathBuf, History>,
     version: u64,
+    /// The last version that was traced.
+    traced: u64,
     /// How many interpreters are running, and how many were started.
     running: usize,
     runs: u64,
@@ -96,6 +99,29 @@ impl Tracker {
             state.look();
             state.follows_project = true;
             state.start_afresh();
+        }
+    }
+
+    /// Whether the files that this version reads are wanted, and not known yet.
+    pub fn wants_trace(&self, version: u64) -> bool {
+        let state = self.state();
+        state.follows_project && state.version == version && state.traced != version
+    }
+
+    /// Follows these files too. One that is new to us, and was written since the run began, has changed unseen.
+    pub fn add_read(&self, version: u64, files: BTreeSet<PathBuf>, began: SystemTime) {
+        let (mut state, mut budget) = (self.state(), READ_BUDGET);
+        if state.version != version {
+            return;
+        }
+        state.traced = version;
+        for path in files {
+            let is_known = state.files.contains_key(&path);
+            if let Some(stamp) = (!is_known).then(|| Stamp::of(&path, None, &mut budget)).flatten() {
+                state.version += u64::from(stamp.was_written_since(began));
+                state.files.insert(path.clone(), stamp);
+            }
+            state.sources.read.insert(path);
         }
     }
 
