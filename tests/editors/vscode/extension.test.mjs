@@ -126,7 +126,7 @@ step("a written rule that no longer holds is a mismatch", async () => {
   await iconsAre({ learned: 21, mismatch: 1 });
   await code.page.keyboard.press("F8");
   await shows(".marker-widget", /\$\+ disagrees/);
-  await rule("$+").locator(".proposal").getByText("a - b").waitFor();
+  await rule("$+").locator(".proposal").getByText("a − b").waitFor();
   await code.screenshot("mismatch");
   await code.page.keyboard.press("Escape");
   await code.command("semlens: Replace All Mismatched Rules");
