@@ -42,7 +42,7 @@ fn completion_offers_what_is_in_scope() {
 
 #[test]
 fn completion_knows_its_place() {
-    let sorts = "S E Bool Int BitVec String RegLan Array";
+    let sorts = "S E Bool Int BitVec String RegLan Array Real Seq FloatingPoint Float16 Float32 Float64 RoundingMode";
     check_completions("($lit Int)", "($lit ‸)", sorts);
     check_completions("(b Int)", "(b I‸)", sorts);
     check_completions("(y Int)", "(y (Array Int ‸))", sorts);
