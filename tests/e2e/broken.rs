@@ -113,11 +113,11 @@ fn chatter_is_kept_for_the_log_and_the_run_goes_on() {
 }
 
 #[test]
-fn a_slow_interpreter_gets_fewer_requests_and_an_honest_count() {
+fn a_slow_interpreter_gets_the_whole_test() {
     let learn = |project: Project| project.run(&["synth", "tiny.sem", "--format", "json"]).expect_status(0).json();
-    let (quick, slow) = (learn(Project::tiny(TINY)), learn(broken(TINY, "# before reply", "time.sleep(0.01)")));
+    let (quick, slow) = (learn(Project::tiny(TINY)), learn(broken(TINY, "# before reply", "time.sleep(0.004)")));
     let minus = &slow["productions"][2];
     assert_eq!(minus["hint"], "r = a - b");
-    assert!(slow["requests"].as_u64() < quick["requests"].as_u64(), "{slow}\n{quick}");
+    assert_eq!(minus["agreeing"], quick["productions"][2]["agreeing"]);
     assert!(minus["agreeing"].as_u64() <= slow["requests"].as_u64(), "{slow}");
 }

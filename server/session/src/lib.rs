@@ -1,8 +1,9 @@
 //! Runs that learn and check a file's rules, and what they need of the outside: files, stores and watching.
 
-mod audit;
 pub mod file;
 mod interpreter;
+#[cfg(test)]
+mod mutation;
 mod options;
 mod session;
 mod sources;

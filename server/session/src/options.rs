@@ -9,7 +9,7 @@ pub struct Options {
     pub scope: Scope,
     pub backend: Backend,
     pub seed: u64,
-    /// How many productions to work on at once. A few more are started beside those that turn out to be hard.
+    /// How many productions to work on at once.
     pub jobs: usize,
     /// Whether to use the session's cache, if it has one.
     pub cache: bool,

@@ -1,8 +1,10 @@
 //! Builds expressions in the form that a person would write.
 
+use std::sync::Arc;
+
 use dashu_int::ops::Abs;
 use dashu_int::{IBig, UBig};
-use semlens_language::{BitVec, Expr, Op, Sort, Value};
+use semlens_language::{BitVec, Expr, Function, Kind, Op, Param, RBig, Sort, Value};
 
 pub fn int(number: impl Into<IBig>) -> Expr {
     Expr::Const(Value::int(number))
@@ -16,12 +18,53 @@ pub fn truth(holds: bool) -> Expr {
     Expr::Const(Value::Bool(holds))
 }
 
-/// A number as a value of a numeric sort.
+/// The operators of a sort whose values add and multiply exactly.
+pub struct Ring {
+    pub add: Op,
+    pub sub: Op,
+    pub mul: Op,
+    pub neg: Op,
+}
+
+pub fn ring(sort: &Sort) -> Option<Ring> {
+    match sort.kind() {
+        Kind::Int | Kind::Real => Some(Ring { add: Op::Add, sub: Op::Sub, mul: Op::Mul, neg: Op::Neg }),
+        Kind::BitVec(_) => Some(Ring { add: Op::BvAdd, sub: Op::BvSub, mul: Op::BvMul, neg: Op::BvNeg }),
+        _ => None,
+    }
+}
+
+/// A number as a value of a ring's sort.
 pub fn number(sort: &Sort, number: IBig) -> Value {
-    match sort {
-        Sort::BitVec(width) => Value::BitVec(BitVec::wrapping(*width, &number)),
+    match sort.kind() {
+        Kind::BitVec(width) => Value::BitVec(BitVec::wrapping(width, &number)),
+        Kind::Real => Value::real(RBig::from(number)),
         _ => Value::Int(number),
     }
+}
+
+pub fn width(sort: &Sort) -> Option<u32> {
+    if let Kind::BitVec(width) = sort.kind() { Some(width) } else { None }
+}
+
+/// `size` bits from `low` up, of a bit-vector that has `whole`.
+pub fn field(expr: &Expr, whole: u32, low: u32, size: u32) -> Expr {
+    if size == whole { expr.clone() } else { unary(Op::Extract(low + size - 1, low), expr) }
+}
+
+/// Whether one bit of a bit-vector that has `whole` is set.
+pub fn bit(expr: &Expr, whole: u32, place: u32) -> Expr {
+    if place + 1 == whole && whole > 1 {
+        binary(Op::BvSlt, expr, &bitvec(whole, 0u8))
+    } else {
+        binary(Op::Eq, &field(expr, whole, place, 1), &bitvec(1, 1u8))
+    }
+}
+
+/// The fields side by side, the lowest first.
+pub fn concatenated(fields: impl IntoIterator<Item = Expr>) -> Option<Expr> {
+    let fields: Vec<Expr> = fields.into_iter().collect();
+    fields.into_iter().rev().reduce(|higher, lower| binary(Op::Concat, &higher, &lower))
 }
 
 pub fn unary(op: Op, only: &Expr) -> Expr {
@@ -46,6 +89,7 @@ pub fn not(test: &Expr) -> Expr {
             let pushed = connect(if *op == And { Or } else { And }, args.iter().map(not));
             if pushed.size() <= plain.size() { pushed } else { plain }
         }
+        Expr::App(Ite, args) => ite(&args[0], &not(&args[1]), &not(&args[2])),
         Expr::App(op, args) => opposite(op).map_or_else(|| unary(Not, test), |op| Expr::App(op, args.clone())),
         _ => unary(Not, test),
     }
@@ -76,17 +120,20 @@ pub fn ite(test: &Expr, then: &Expr, otherwise: &Expr) -> Expr {
         Expr::Const(Value::Bool(holds)) => if *holds { then } else { otherwise }.clone(),
         _ if then == otherwise => then.clone(),
         Expr::App(Op::Not, args) => ite(&args[0], otherwise, then),
-        _ => Expr::app(Op::Ite, [test.clone(), then.clone(), otherwise.clone()]),
+        _ => match (then, otherwise) {
+            (Expr::Const(Value::Bool(true)), _) => connect(Op::Or, [test.clone(), otherwise.clone()]),
+            (Expr::Const(Value::Bool(false)), _) => connect(Op::And, [not(test), otherwise.clone()]),
+            (_, Expr::Const(Value::Bool(true))) => connect(Op::Or, [not(test), then.clone()]),
+            (_, Expr::Const(Value::Bool(false))) => connect(Op::And, [test.clone(), then.clone()]),
+            _ => Expr::app(Op::Ite, [test.clone(), then.clone(), otherwise.clone()]),
+        },
     }
 }
 
-/// A sum of multiples and a constant, with subtraction for negative factors.
+/// A sum of multiples and a constant in a ring, with subtraction for negative factors.
 pub fn sum(sort: &Sort, multiples: impl IntoIterator<Item = (IBig, Expr)>, constant: &IBig) -> Expr {
-    let [add, sub, mul, neg] = match sort {
-        Sort::Int => [Op::Add, Op::Sub, Op::Mul, Op::Neg],
-        _ => [Op::BvAdd, Op::BvSub, Op::BvMul, Op::BvNeg],
-    };
     let literal = |value: &IBig| Expr::Const(number(sort, value.clone()));
+    let Some(Ring { add, sub, mul, neg }) = ring(sort) else { return literal(constant) };
     let scaled = |factor: &IBig, expr: Expr| match factor.abs() {
         size if size == IBig::ONE => expr,
         size => binary(mul.clone(), &literal(&size), &expr),
@@ -111,54 +158,13 @@ pub fn plus(sort: &Sort, expr: &Expr, constant: &IBig) -> Expr {
     sum(sort, [(IBig::ONE, expr.clone())], constant)
 }
 
-/// The expression with like terms and constants gathered in each sum of integers.
-pub fn collected(expr: &Expr) -> Expr {
-    fn gather(expr: &Expr, sign: &IBig, parts: &mut Vec<(IBig, Expr)>) {
-        match (expr, multiple(expr)) {
-            (Expr::App(op @ (Op::Add | Op::Sub), args), _) if args.len() == 2 => {
-                gather(&args[0], sign, parts);
-                gather(&args[1], &if *op == Op::Add { sign.clone() } else { -sign }, parts);
-            }
-            (Expr::App(Op::Neg, args), _) => gather(&args[0], &-sign, parts),
-            (Expr::Const(Value::Int(constant)), _) => parts[0].0 += constant * sign,
-            (_, Some((factor, part))) if !matches!(part, Expr::App(Op::Add | Op::Sub, _)) => {
-                gather(part, &(sign * factor), parts)
-            }
-            (_, Some((factor, part))) => parts.push((sign * factor, collected(part))),
-            _ => {
-                let part = collected(expr);
-                match parts.iter_mut().find(|(_, known)| *known == part) {
-                    Some((factor, _)) => *factor += sign,
-                    None => parts.push((sign.clone(), part)),
-                }
-            }
-        }
-    }
-    fn multiple(expr: &Expr) -> Option<(&IBig, &Expr)> {
-        let Expr::App(Op::Mul, args) = expr else { return None };
-        match &args[..] {
-            [Expr::Const(Value::Int(factor)), part] | [part, Expr::Const(Value::Int(factor))] => Some((factor, part)),
-            _ => None,
-        }
-    }
-    match expr {
-        _ if matches!(expr, Expr::App(Op::Add | Op::Sub | Op::Neg, _)) || multiple(expr).is_some() => {
-            let mut parts = vec![(IBig::ZERO, int(1))];
-            gather(expr, &IBig::ONE, &mut parts);
-            let (constant, _) = parts.remove(0);
-            sum(&Sort::Int, parts, &constant)
-        }
-        Expr::App(op, args) => Expr::app(op.clone(), args.iter().map(collected)),
-        _ => expr.clone(),
-    }
-}
-
 /// The expression where `test` is known to hold, or known not to.
 pub fn assuming(expr: &Expr, test: &Expr, holds: bool) -> Expr {
     fn rewrite(expr: &Expr, true_test: &Expr, false_test: &Expr) -> Expr {
         match expr {
             _ if expr == true_test => truth(true),
             _ if expr == false_test => truth(false),
+            _ if excludes(true_test, expr) => truth(false),
             Expr::App(op, args) => {
                 let args: Vec<Expr> = args.iter().map(|arg| rewrite(arg, true_test, false_test)).collect();
                 match (op, &args[..]) {
@@ -171,5 +177,39 @@ pub fn assuming(expr: &Expr, test: &Expr, holds: bool) -> Expr {
             _ => expr.clone(),
         }
     }
-    if holds { rewrite(expr, test, &not(test)) } else { rewrite(expr, &not(test), test) }
+    let known = if holds { test.clone() } else { not(test) };
+    let whole = rewrite(expr, &known, &not(&known));
+    conjuncts(&known).iter().fold(whole, |expr, part| rewrite(&expr, part, &not(part)))
+}
+
+/// Whether the two ask for different constructors of one value.
+fn excludes(one: &Expr, other: &Expr) -> bool {
+    matches!((one, other), (Expr::App(Op::Is(a), left), Expr::App(Op::Is(b), right)) if a != b && left == right)
+}
+
+/// The tests that all hold where this one does.
+pub fn conjuncts(test: &Expr) -> Vec<Expr> {
+    match test {
+        Expr::App(Op::And, parts) => parts.iter().flat_map(conjuncts).collect(),
+        Expr::App(Op::Not, only) => match &only[0] {
+            Expr::App(Op::Or, parts) => parts.iter().flat_map(|part| conjuncts(&not(part))).collect(),
+            _ => vec![test.clone()],
+        },
+        _ => vec![test.clone()],
+    }
+}
+
+/// The operator that calls a new function. The body names its parameters as `Var::Input`.
+pub fn function(name: &str, params: &[(&str, &Sort)], result: &Sort, body: Expr) -> Op {
+    let params = params.iter().map(|(name, sort)| Param { name: (*name).into(), sort: (*sort).clone() }).collect();
+    Op::Call(Arc::new(Function { name: name.into(), params, result: result.clone(), body }))
+}
+
+/// A word for a sort, to name functions by.
+pub fn noun(sort: &Sort) -> String {
+    match sort.kind() {
+        Kind::BitVec(width) => format!("bits{width}"),
+        Kind::Float(format) => format!("float{}", format.exponent + format.significand),
+        _ => sort.to_string().to_lowercase().chars().filter(char::is_ascii_alphanumeric).collect(),
+    }
 }

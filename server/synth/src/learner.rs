@@ -1,15 +1,22 @@
+use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 use semlens_language::{Answer, Language, Query, RelationId, Rule, RuleId, Sort};
 use semlens_oracle::{Halt, Oracle, Stop};
 
 use crate::ask::Asker;
-use crate::sample::{Pool, Sampler};
-use crate::search::Search;
-use crate::verify::{self, Trial};
-use crate::{Failure, Report, Stats, Unsolved, Verdict, diagnose};
+use crate::expr::constants;
+use crate::flow::Wiring;
+use crate::library::{Library, Toolbox};
+use crate::outcome::{Examination, Outcome};
+use crate::report::{Failure, Report, Stats, Verdict};
+use crate::sample::{self, Pool, Sampler};
+use crate::schedule::STAGES;
+use crate::search::{self, Attempt, Search};
+use crate::theory::{self, Rigor, Shelf};
+use crate::verify::{self, PROBES, Refutation, Runner, Standing, Trial};
 
 /// How hard a check looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,17 +40,22 @@ pub struct Learner {
     bred: Condvar,
     /// Serves the productions that have no subterms, so that they need not wait.
     empty_pool: Pool,
+    shelf: Shelf,
 }
 
 /// A check's samples start here, so that they are not those that the rule was learned from.
 const FIRST_CHECKED: usize = 1 << 20;
+/// How many counterexamples are asked again, to see that the interpreter does not waver.
+const ASKED_AGAIN: usize = 16;
+/// How often a call that waits for the pool looks at its `Stop`.
+const WAKING: Duration = Duration::from_millis(10);
 
 impl Learner {
     /// Asks nothing yet: sample terms are bred when a call first needs them.
     pub fn new(language: Arc<Language>, oracle: Arc<dyn Oracle>, seed: u64) -> Learner {
-        let (pool, is_breeding, bred) = Default::default();
+        let (pool, is_breeding, bred, shelf) = Default::default();
         let empty_pool = Pool { constants: language.constants.clone(), ..Pool::default() };
-        Learner { language, oracle, seed, pool, is_breeding, bred, empty_pool }
+        Learner { language, oracle, seed, pool, is_breeding, bred, empty_pool, shelf }
     }
 
     pub fn language(&self) -> &Arc<Language> {
@@ -57,53 +69,100 @@ impl Learner {
     /// Searches for a rule until one passes a thorough check, there is nothing left to try, or `stop` says so.
     /// `witnesses` are queries that told rules apart before.
     pub fn learn(&self, id: RuleId, witnesses: &[Query], stop: &Stop) -> Report {
-        let _span = tracing::debug_span!("learn", production = %self.language.production(id).name).entered();
-        let failure = match self.sampler(id, stop) {
-            Ok(sampler) => {
-                return Search::new(sampler, &Asker::new(&*self.oracle, stop)).run(&usable(&sampler, witnesses));
+        let mut search = self.begin(id, witnesses);
+        loop {
+            if let Some(outcome) = self.advance(&mut search, &Library::default(), stop, &|_| {}) {
+                return outcome.report;
             }
-            Err(Halt::TimedOut) => {
-                let missing = (0..self.language.relation(id.relation).outputs.len()).collect();
-                Failure::Unsolved(Box::new(Unsolved { missing, timed_out: true, ..Unsolved::default() }))
-            }
-            Err(halt) => halt.into(),
+        }
+    }
+
+    /// A search that has had no stage yet. Nothing is asked until it is advanced.
+    pub fn begin(&self, id: RuleId, witnesses: &[Query]) -> Search {
+        Search::new(id, witnesses, self.language.relation(id.relation).outputs.len())
+    }
+
+    /// Runs the search's next stage, and gives `None` if there are more to come.
+    ///
+    /// `on_candidate` is told of a rule that has passed a quick test and is being tested further, and gets `None` if
+    /// that refutes it.
+    pub fn advance(
+        &self,
+        search: &mut Search,
+        library: &Library,
+        stop: &Stop,
+        on_candidate: &dyn Fn(Option<&Rule>),
+    ) -> Option<Outcome> {
+        let _span = tracing::debug_span!("learn", production = %self.language.production(search.id).name).entered();
+        let Some(stage) = STAGES.get(search.stage) else { return Some(search.unsolved(false)) };
+        let asker = &Asker::new(&*self.oracle, stop);
+        let result = self.sampler(search.id, stop).map_err(Failure::from).and_then(|sampler| {
+            let toolbox = &Toolbox::new(sampler.values(), &self.shelf, library);
+            search::advance(&Attempt { wiring: Wiring::new(sampler), asker, toolbox, stage, on_candidate }, search)
+        });
+        search.stage += 1;
+        search.stats.queries += asker.count();
+        let mut outcome = match result {
+            Ok(None) if search.is_exhausted() => search.unsolved(false),
+            Ok(outcome) => outcome?,
+            Err(Failure::Halted(Halt::TimedOut)) => search.abandon(),
+            Err(failure) => search.report(Err(failure)).into(),
         };
-        Report { result: Err(failure), stats: Stats::default(), witnesses: witnesses.to_vec() }
+        outcome.report.stats.queries = search.stats.queries;
+        Some(outcome)
     }
 
     /// Tests a rule against the oracle, on `witnesses` first. Children are run by the oracle, so only this
     /// production can be at fault.
     pub fn check(&self, id: RuleId, rule: &Rule, witnesses: &[Query], depth: Depth, stop: &Stop) -> Verdict {
+        self.examine(id, rule, witnesses, if depth == Depth::Quick { Rigor::Quick } else { Rigor::Standard }, stop)
+            .verdict
+    }
+
+    /// Like `check`, and says what the test covered. It is the test that a learned rule has passed.
+    pub fn examine(&self, id: RuleId, rule: &Rule, witnesses: &[Query], rigor: Rigor, stop: &Stop) -> Examination {
         let asker = Asker::new(&*self.oracle, stop);
-        let check = || {
+        let examine = || {
             let sampler = self.sampler(id, stop)?;
-            let constants = verify::constants(sampler.constants, rule);
-            let sampler = Sampler { constants: &constants, ..sampler };
-            let mut trial = Trial::new(rule, sampler, &asker, false, FIRST_CHECKED);
-            trial.run(&usable(&sampler, witnesses), depth)?;
-            diagnose::wavering(
+            let own = constants(rule).into_iter().chain(sampler.constants.iter().cloned()).unique().collect_vec();
+            let (sampler, witnesses) = (Sampler { constants: &own, ..sampler }, sampler.usable(witnesses));
+            let round = if let Rigor::Deep(round) = rigor { round as usize + 1 } else { 0 };
+            let mut trial = Trial::new(rule, sampler, &asker, Standing::Given, FIRST_CHECKED * (1 + round));
+            (trial.rigor, trial.witnesses) = (rigor, &witnesses);
+            trial.run(PROBES)?;
+            verify::wavering(
                 &asker,
-                trial.counterexamples.iter().take(16).map(|found| (&found.query, &found.oracle)),
+                trial.counterexamples.iter().take(ASKED_AGAIN).map(|found| (&found.query, &found.oracle)),
             )?;
-            match trial.shrunk()? {
-                Some(counterexample) => Ok(Verdict::Mismatch(counterexample)),
-                None if asker.count() == 0 => Err(Failure::Unsupported(sampler.obstacle())),
-                None => Ok(Verdict::Agrees(Stats {
-                    queries: asker.count(),
-                    agreeing: trial.agreeing(),
-                    ..Stats::default()
-                })),
-            }
+            let verdict = match trial.shrunk()? {
+                Some(counterexample) => Verdict::Mismatch(counterexample),
+                None if asker.count() == 0 => return Err(Failure::Unsupported(sampler.obstacle())),
+                None => {
+                    Verdict::Agrees(Stats { queries: asker.count(), agreeing: trial.evidence.runs, ..Stats::default() })
+                }
+            };
+            Ok(Examination { verdict, evidence: trial.evidence })
         };
-        check().unwrap_or_else(Verdict::Failed)
+        examine()
+            .unwrap_or_else(|failure| Examination { verdict: Verdict::Failed(failure), evidence: Default::default() })
+    }
+
+    /// Runs all these rules together against the oracle, on plain random terms that are made of their productions.
+    /// Each `round` has other terms.
+    pub fn audit(&self, rules: &BTreeMap<RuleId, Arc<Rule>>, rigor: Rigor, round: u64, stop: &Stop) -> Vec<Refutation> {
+        let runner = Runner { language: &self.language, oracle: &*self.oracle, rules, stop };
+        verify::audit(&runner, crate::random::hash((self.seed, round)), rigor, |id, rule, query| {
+            match self.check(id, rule, &[query], Depth::Quick, stop) {
+                Verdict::Mismatch(counterexample) => Some(counterexample),
+                Verdict::Agrees(_) | Verdict::Failed(_) => None,
+            }
+        })
     }
 
     /// Up to `count` varied runs of one production, with the oracle's answers.
     pub fn sample(&self, id: RuleId, count: usize, stop: &Stop) -> Result<Vec<(Query, Answer)>, Failure> {
         let sampler = self.sampler(id, stop)?;
-        let mut seen = FxHashSet::default();
-        let queries: Vec<Query> =
-            sampler.general(0..count).into_iter().filter(|query| seen.insert(query.clone())).collect();
+        let queries = sampler.general(0..count).into_iter().unique().collect_vec();
         if queries.is_empty() && count > 0 {
             return Err(Failure::Unsupported(sampler.obstacle()));
         }
@@ -129,7 +188,14 @@ impl Learner {
     fn sampler(&self, id: RuleId, stop: &Stop) -> Result<Sampler<'_>, Halt> {
         let has_subterms = self.language.production(id).children.iter().any(|sort| matches!(sort, Sort::Term(_)));
         let pool = if has_subterms { self.pool(stop)? } else { &self.empty_pool };
-        Ok(Sampler { language: &self.language, id, pool, seed: self.seed, constants: &pool.constants })
+        Ok(Sampler {
+            language: &self.language,
+            id,
+            pool,
+            seed: self.seed,
+            constants: &pool.constants,
+            sources: sample::SOURCES,
+        })
     }
 
     /// The first call breeds the pool while the others wait. If that one is stopped, the next takes over.
@@ -141,12 +207,16 @@ impl Learner {
             }
             stop.check()?;
             if std::mem::replace(&mut *is_breeding, true) {
-                drop(self.bred.wait_timeout(is_breeding, Duration::from_millis(10)));
+                drop(self.bred.wait_timeout(is_breeding, WAKING));
                 continue;
             }
             drop(is_breeding);
             let _turn = Turn(self);
-            let pool = Pool::breed(&self.language, &Asker::new(&*self.oracle, stop), self.seed)?;
+            let pool = sample::survey(
+                theory::values(&self.language, &self.language.constants),
+                &Asker::new(&*self.oracle, stop),
+                self.seed,
+            )?;
             return Ok(self.pool.get_or_init(|| pool));
         }
     }
@@ -160,14 +230,4 @@ impl Drop for Turn<'_> {
         *self.0.is_breeding.lock().unwrap_or_else(PoisonError::into_inner) = false;
         self.0.bred.notify_all();
     }
-}
-
-/// The witnesses that are still queries about this production.
-fn usable(sampler: &Sampler, witnesses: &[Query]) -> Vec<Query> {
-    let (production, inputs) = (sampler.production(), sampler.relation().inputs.len());
-    let fits = |query: &&Query| {
-        (query.relation, query.term.constructor(), query.term.fields().len(), query.inputs.len())
-            == (sampler.id.relation, &production.name, production.children.len(), inputs)
-    };
-    witnesses.iter().filter(fits).filter(|query| sampler.admits(query)).cloned().collect()
 }

@@ -7,7 +7,7 @@ use semlens_ide::{Code, Finding, rule_name};
 use semlens_language::{Answer, Expr, Function, Language, Op, Query, Rule, RuleId, Span, Step};
 use semlens_lint::mismatch;
 use semlens_oracle::Halt;
-use semlens_synth::{Counterexample, Failure, HiddenState, Unsolved};
+use semlens_synth::{Counterexample, Failure, HiddenState, Outcome, Unsolved};
 
 use super::record::{Key, Trouble};
 
@@ -32,6 +32,23 @@ impl Explainer<'_> {
         let Some([clause]) = self.language.written_rule(self.id).map(|rule| &*rule.clauses) else { return false };
         let runs = clause.steps.iter().filter(|step| matches!(step, Step::Run(_))).count();
         runs > 1 && !clause.steps.iter().any(|step| matches!(step, Step::Guard(_)))
+    }
+
+    /// Why a search ended without a rule, if it did.
+    pub fn outcome(&self, outcome: &Outcome, spent: Duration) -> Option<Trouble> {
+        Some(match (outcome.report.result.as_ref().err()?, &outcome.draft) {
+            (Failure::Unsolved(_), Some(draft)) => Trouble::Other(self.draft(draft, &outcome.evidence.untested)),
+            (failure, _) => self.failure(failure, false, spent),
+        })
+    }
+
+    fn draft(&self, draft: &Rule, untested: &[String]) -> Finding {
+        let message =
+            format!("a rule for {} fits every run, but there is too little evidence to accept it", self.name());
+        let mut finding = self.finding(Code::Unsolved, message);
+        finding.notes.push(format!("the draft: {}", render::hint(self.language, self.id, draft, RULE_LENGTH)));
+        finding.notes.extend(untested.iter().map(|what| format!("untested: {}", render::shorten(what, RULE_LENGTH))));
+        finding.with_help("let the interpreter answer such runs, or write the rule yourself if the draft is right")
     }
 
     /// `written` tells a test of a written rule from the learning of one. `spent` is the time that it had.

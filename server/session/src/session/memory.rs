@@ -21,6 +21,8 @@ pub(crate) struct Memory {
     /// Faults of the interpreter as a whole.
     pub faults: Vec<Arc<Fault>>,
     pub facts: Vec<Arc<dyn Fact>>,
+    /// Why the last test of all rules together did not end.
+    pub unaudited: Option<Arc<dyn Fact>>,
     /// The productions under the cursor, and those on the screen.
     pub pointed: Vec<Key>,
     pub visible: Vec<Key>,
@@ -89,7 +91,7 @@ impl Memory {
         let run = self.runs;
         for id in language.rule_ids() {
             let record = self.record_mut(language, id);
-            record.activity = Activity::default();
+            (record.activity, record.candidate) = (Activity::default(), None);
             record.seen = run;
         }
         let absent = self.records.iter().filter(|(_, record)| record.seen != run);

@@ -65,13 +65,37 @@ impl Session {
         interpreter: Option<&Interpreter>,
         options: &Options,
         stop: &Stop,
+        on_event: impl FnMut(Event),
+    ) -> Ending {
+        self.run_as(analysis, interpreter, (options, None), stop, on_event)
+    }
+
+    /// Tests the rules that have passed a run again, on several times as many runs and on other ones for each `round`.
+    /// A rule that fails is withdrawn, and searched for again. If this is stopped, the others stay as they were.
+    pub fn deepen(
+        &self,
+        analysis: &Analysis,
+        interpreter: Option<&Interpreter>,
+        (options, round): (&Options, u32),
+        stop: &Stop,
+        on_event: impl FnMut(Event),
+    ) -> Ending {
+        self.run_as(analysis, interpreter, (options, Some(round)), stop, on_event)
+    }
+
+    fn run_as(
+        &self,
+        analysis: &Analysis,
+        interpreter: Option<&Interpreter>,
+        (options, deep): (&Options, Option<u32>),
+        stop: &Stop,
         mut on_event: impl FnMut(Event),
     ) -> Ending {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         self.recall(options);
         let (began, version) = (SystemTime::now(), self.sources.version(interpreter));
         let running = interpreter.map(|_| self.sources.running());
-        let ending = run::run(self, analysis, interpreter.zip(version), options, stop, &mut on_event);
+        let ending = run::run(self, analysis, interpreter.zip(version), (options, deep), stop, &mut on_event);
         if let Some((interpreter, version)) = interpreter.zip(version)
             && ending != Ending::Cancelled
             && self.sources.wants_trace(version)

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use semlens_ide::{Finding, Held, anonymous};
 use semlens_language::{Fault, Language, Name, Query, Rule, RuleId, print};
-use semlens_synth::Stats;
+use semlens_synth::{Evidence, Stats};
 use serde::{Deserialize, Serialize};
 
 use super::Futile;
@@ -30,6 +30,10 @@ impl Key {
 pub(crate) struct Record {
     /// The last rule that was learned. It is kept even when refuted, for the edit that refuted it may be undone.
     pub learned: Option<Held<Arc<Rule>>>,
+    /// For each output, the technique that the last search found it by.
+    pub techniques: Vec<Option<&'static str>>,
+    /// The rule that a running search has under test.
+    pub candidate: Option<Held<Arc<Rule>>>,
     /// Queries that told rules apart, newest first.
     pub witnesses: Option<Held<Vec<Query>>>,
     /// How the last search, or the last test of `learned`, came out.
@@ -66,7 +70,14 @@ pub(crate) enum Phase {
 pub(crate) struct Outcome {
     pub basis: Basis,
     pub stats: Stats,
+    pub evidence: Arc<Evidence>,
     pub trouble: Option<Trouble>,
+}
+
+impl Outcome {
+    pub fn of(basis: Basis, (stats, evidence): (Stats, Evidence), trouble: Option<Trouble>) -> Outcome {
+        Outcome { basis, stats, evidence: Arc::new(evidence), trouble }
+    }
 }
 
 /// Why a production has no good rule. The findings here have no span yet.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use semlens_ide::Finding;
 use semlens_language::{Language, Rule, RuleId};
-use semlens_synth::Stats;
+use semlens_synth::{Evidence, Stats};
 
 /// All that a session knows, in terms of one version of the text.
 #[derive(Clone, Debug, Default)]
@@ -65,6 +65,12 @@ pub struct RuleReport {
     pub status: RuleStatus,
     /// It is `Unsolved` because the interpreter fails on it or lacks it, and no search could help.
     pub is_failing: bool,
+    /// What the rule was tested on, in the states `Learned` and `Agrees`.
+    pub evidence: Option<Arc<Evidence>>,
+    /// For each output, the technique that found its expression. Empty for a rule that no search of this session found.
+    pub techniques: Vec<Option<&'static str>>,
+    /// In the state `Running`: a rule that has passed a quick test, and is being tested further.
+    pub candidate: Option<Arc<Rule>>,
 }
 
 impl Deref for RuleReport {

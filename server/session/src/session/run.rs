@@ -10,15 +10,15 @@ use std::time::{Duration, Instant};
 use semlens_language::{Fault, Language, RuleId, Sort};
 use semlens_lint::Analysis;
 use semlens_oracle::{Halt, Oracle, Rules, Stop};
-use semlens_synth::Learner;
+use semlens_synth::{Learner, Library};
 
-use super::record::{Basis, Key, Phase};
+use super::record::{Basis, Phase};
 use super::schedule::Schedule;
 use super::view::View;
-use super::work::{Done, Reason, STACK_SIZE, Task, Worker};
+use super::work::{Done, STACK_SIZE, Supplies, Task, Worker};
 use super::{Ending, Event, Session, State};
 use crate::Interpreter;
-use crate::options::{Backend, Options, Scope};
+use crate::options::{Options, Scope};
 
 /// How often the schedule is looked at while no task ends.
 const TICK: Duration = Duration::from_millis(50);
@@ -34,6 +34,10 @@ struct Run<'a> {
     stop: Stop,
     basis: Basis,
     schedule: Schedule,
+    /// In a run that only tests more deeply, the number of that round.
+    deep: Option<u32>,
+    /// The functions of the rules that were known when a stage began, with that stage.
+    library: Option<(usize, Arc<Library>)>,
     finished: usize,
     /// `finished`, as it was when the last probe began.
     probed: Option<usize>,
@@ -50,7 +54,7 @@ pub(super) fn run(
     session: &Session,
     analysis: &Analysis,
     interpreter: Option<(&Interpreter, u64)>,
-    options: &Options,
+    (options, deep): (&Options, Option<u32>),
     stop: &Stop,
     on_event: &mut dyn FnMut(Event),
 ) -> Ending {
@@ -63,11 +67,12 @@ pub(super) fn run(
         on_event,
         stop: stop.child(options.run_limit),
         basis: Basis::new(interpreter.map(|(_, version)| version), language),
-        // Each cvc5 search is a process that takes a whole core, and its time is part of a measurement.
-        schedule: Schedule::new(options.jobs, options.backend == Backend::Native),
+        schedule: Schedule::new(options.jobs),
+        deep,
+        library: None,
         finished: 0,
         probed: None,
-        needs_audit: true,
+        needs_audit: deep.is_none(),
         audits: 0,
         broken: None,
         unsaved: None,
@@ -86,16 +91,20 @@ pub(super) fn run(
 
 impl Run<'_> {
     fn plan(&mut self) {
-        let mut memory = self.session.memory();
-        memory.begin_run(self.language);
+        let (session, language) = (self.session, self.language);
+        let mut memory = session.memory();
+        if self.deep.is_none() {
+            memory.begin_run(self.language);
+            memory.faults.clear();
+        }
         memory.set_interpreter(self.basis.interpreter);
-        memory.faults.clear();
         let mut total = 0;
-        for id in self.language.rule_ids().filter(|_| self.basis.interpreter.is_some()) {
+        let has_interpreter = self.basis.interpreter.is_some();
+        for id in language.rule_ids().filter(|_| has_interpreter) {
             let record = memory.record_mut(self.language, id);
             if let Some(task) = self.first_step(id, record) {
                 record.activity.phase = Phase::Waiting;
-                self.schedule.add(task);
+                self.queue(task);
                 total += 1;
             }
         }
@@ -110,9 +119,10 @@ impl Run<'_> {
                 self.consider_audit();
                 self.consider_probe();
                 while let Some((ticket, task, stop)) = self.next_task() {
-                    let witnesses = self.begin(&task);
+                    let supplies = Supplies { witnesses: self.begin(&task), library: self.library(&task), stop };
                     let results = sender.clone();
-                    let body = move || drop(results.send((ticket, worker.perform(&task, &witnesses, &stop))));
+                    let tell = move |done| drop(results.send((ticket, done)));
+                    let body = move || tell(worker.perform(&task, &supplies, &tell));
                     let thread = thread::Builder::new().name("worker".into()).stack_size(STACK_SIZE);
                     if let Err(error) = thread.spawn_scoped(scope, body) {
                         let _ = sender.send((ticket, Done::Panicked(format!("no thread can be started: {error}"))));
@@ -121,10 +131,15 @@ impl Run<'_> {
                 if self.schedule.is_idle() {
                     break;
                 }
-                if let Ok((ticket, done)) = receiver.recv_timeout(TICK)
-                    && let Some(active) = self.schedule.finish(ticket)
-                {
-                    self.conclude(active, done);
+                match receiver.recv_timeout(TICK) {
+                    Ok((ticket, Done::Candidate(rule))) => self.show_candidate(ticket, rule),
+                    Ok((ticket, done)) => self
+                        .schedule
+                        .finish(ticket)
+                        .into_iter()
+                        .zip([done])
+                        .for_each(|(active, done)| self.conclude(active, done)),
+                    Err(_) => {}
                 }
                 if self.unsaved.is_some_and(|since| since.elapsed() >= CACHE_DELAY) {
                     self.save();
@@ -133,39 +148,52 @@ impl Run<'_> {
         });
     }
 
+    fn queue(&mut self, task: Task) {
+        // Productions without subterms need no bred terms, so they give the first results.
+        let is_leaf = |id| !self.language.production(id).children.iter().any(|sort| matches!(sort, Sort::Term(_)));
+        let is_quick = task.id().is_some_and(is_leaf);
+        self.schedule.add(task, is_quick);
+    }
+
     fn next_task(&mut self) -> Option<(u64, Task, Stop)> {
         self.stop.check().ok()?;
-        let (memory, language) = (self.session.memory(), self.language);
-        let find = |keys: &[Key]| keys.iter().filter_map(|key| key.find(language)).collect::<Vec<RuleId>>();
-        let (pointed, visible) = (find(&memory.pointed), find(&memory.visible));
+        let memory = self.session.memory();
+        let looking: Vec<RuleId> =
+            memory.pointed.iter().chain(&memory.visible).filter_map(|key| key.find(self.language)).collect();
         drop(memory);
-        let rank = |task: &Task| {
-            let id = task.id()?;
-            let reason = if let Task::Search { reason, .. } = task { Some(*reason) } else { None };
-            // Productions without subterms need no bred terms, so they give the first results.
-            let subterms = language.production(id).children.iter().any(|sort| matches!(sort, Sort::Term(_)));
-            let awaited = reason == Some(Reason::Awaited);
-            Some((!pointed.contains(&id), !awaited, visible.binary_search(&id).is_err(), reason.is_none(), subterms))
-        };
-        let active = self.schedule.start(Instant::now(), &self.stop, rank)?;
+        let active = self.schedule.start(&self.stop, &looking)?;
         Some((active.ticket, active.task.clone(), active.stop.clone()))
     }
 
+    /// All searches of one wave get the same library, so that no rule depends on which task ended first.
+    fn library(&mut self, task: &Task) -> Arc<Library> {
+        let Task::Search { stage, .. } = *task else { return Arc::default() };
+        let known = self.library.take().filter(|(own, _)| *own >= stage).unwrap_or_else(|| {
+            let memory = self.session.memory();
+            let learned = self
+                .language
+                .rule_ids()
+                .filter_map(|id| memory.record(self.language, id)?.learned.as_ref()?.carry(self.language, id));
+            let rules: Vec<_> = learned.collect();
+            (stage, Arc::new(Library::of(rules.iter().map(|rule| &**rule))))
+        });
+        self.library.insert(known).1.clone()
+    }
+
     /// Probes come last, since they use the rules. But a hard search does not hold them up: they are then made twice.
+    /// A deep run makes none unless it has had to search.
     fn consider_probe(&mut self) {
         let due = match self.probed {
-            None => self.schedule.only_hard_left(Instant::now()),
-            Some(finished) => {
-                finished != self.finished && self.schedule.is_idle() && self.schedule.only_hard_left(Instant::now())
-            }
+            None => self.schedule.only_hard_left(),
+            Some(finished) => finished != self.finished && self.schedule.is_empty(),
         };
-        if !due || self.options.scope != Scope::Everything {
+        if !due || self.options.scope != Scope::Everything || self.deep.is_some() && self.library.is_none() {
             return;
         }
         self.probed = Some(self.finished);
         let rules = self.session.rules(self.analysis);
         let current = rules.iter().filter(|status| matches!(status.state, State::Learned | State::Mismatch));
-        self.schedule.add(Task::Probe {
+        self.queue(Task::Probe {
             learned: current.filter_map(|status| Some((status.id, status.learned.clone()?))).collect(),
             mismatched: rules.iter().filter(|status| status.state == State::Mismatch).map(|status| status.id).collect(),
         });

@@ -34,7 +34,15 @@ impl<'a> View<'a> {
     pub fn report(&self, id: RuleId) -> RuleReport {
         let (status, outcome) = self.assess(id);
         let trouble = outcome.and_then(|outcome| outcome.trouble.as_ref()).filter(|_| status.state == State::Unsolved);
-        RuleReport { is_failing: matches!(trouble, Some(Trouble::Fault { .. } | Trouble::Broken)), status }
+        let (language, has_passed) = (self.analysis.language(), matches!(status.state, State::Learned | State::Agrees));
+        let record = self.memory.record(language, id);
+        RuleReport {
+            is_failing: matches!(trouble, Some(Trouble::Fault { .. } | Trouble::Broken)),
+            evidence: outcome.filter(|_| has_passed).map(|outcome| outcome.evidence.clone()),
+            techniques: record.map(|record| record.techniques.clone()).unwrap_or_default(),
+            candidate: record.and_then(|record| record.candidate.as_ref()?.carry(language, id)),
+            status,
+        }
     }
 
     pub fn results(&self) -> Results {
@@ -43,7 +51,9 @@ impl<'a> View<'a> {
         if self.memory.interpreter.is_some() {
             findings.extend(self.troubles(&assessed));
         }
-        findings.extend(self.memory.facts.iter().filter_map(|fact| fact.finding(self.analysis)));
+        findings.extend(
+            self.memory.facts.iter().chain(&self.memory.unaudited).filter_map(|fact| fact.finding(self.analysis)),
+        );
         findings.sort_by_key(|finding| (finding.span, finding.code));
         Results { rules: assessed.into_iter().map(|(status, _)| status).collect(), findings }
     }

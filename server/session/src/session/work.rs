@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use semlens_language::{Query, Rule, RuleId};
 use semlens_lint::{Analysis, Fact, Probe};
 use semlens_oracle::{Oracle, Stop};
-use semlens_synth::{Depth, Failure, Learner, Report, Verdict, cvc5};
+use semlens_synth::{Examination, Failure, Learner, Library, Outcome, Refutation, Rigor, Search, cvc5};
 
 use super::futile::{Behaviour, Futile};
-use crate::audit::{Audit, Effort, Refutation};
 use crate::options::{Backend, Options, Scope};
 
 /// Rules and terms are walked recursively, to depths that the reader and the evaluator limit. The deepest file that is
@@ -24,12 +23,16 @@ pub(super) enum Task {
         id: RuleId,
         rule: Arc<Rule>,
         written: bool,
-        depth: Depth,
+        rigor: Rigor,
     },
+    /// One stage of a search.
     Search {
         id: RuleId,
         limit: Option<Duration>,
-        reason: Reason,
+        /// The user asked for it, or their edit refuted its rule.
+        is_awaited: bool,
+        stage: usize,
+        progress: Progress,
     },
     /// Sees whether the interpreter answers as it did when a search failed.
     Compare {
@@ -46,24 +49,36 @@ pub(super) enum Task {
     },
 }
 
-/// Why a search is made. The most pressing is first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Reason {
-    /// The user is waiting for this one: they asked for it, or their edit refuted its rule.
-    Awaited,
-    New,
-    /// It has taken long before.
-    Hard,
+/// A search between its stages, with the time that it has had.
+#[derive(Clone, Default)]
+pub(super) struct Progress(Arc<Mutex<Option<(Search, Duration)>>>);
+
+impl Progress {
+    fn lock(&self) -> MutexGuard<'_, Option<(Search, Duration)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What it has found so far, if it has begun.
+    pub fn abandon(&self) -> Option<Outcome> {
+        Some(self.lock().as_ref()?.0.abandon())
+    }
 }
 
 pub(super) enum Done {
-    Tested(Verdict),
+    Tested(Examination),
+    /// A search has a rule under test, or has it no longer. The task goes on.
+    Candidate(Option<Rule>),
+    /// A search has more stages to come.
+    Paused,
     /// After a search that may be worth remembering as futile, it has what the interpreter answered.
-    Searched(Report, Option<Behaviour>),
+    Searched(Box<Outcome>, Option<Behaviour>),
     Compared {
         is_unchanged: bool,
     },
-    Audited(Vec<Refutation>),
+    Audited {
+        found: Vec<Refutation>,
+        is_complete: bool,
+    },
     Probed(Vec<Arc<dyn Fact>>),
     Panicked(String),
 }
@@ -85,34 +100,56 @@ pub(super) struct Worker<'a> {
     pub options: &'a Options,
 }
 
+/// What a task is given besides.
+pub(super) struct Supplies {
+    pub witnesses: Vec<Query>,
+    pub library: Arc<Library>,
+    pub stop: Stop,
+}
+
 impl Worker<'_> {
-    pub fn perform(&self, task: &Task, witnesses: &[Query], stop: &Stop) -> Done {
-        catch_unwind(AssertUnwindSafe(|| self.attempt(task, witnesses, stop))).unwrap_or_else(|panic| {
+    pub fn perform(&self, task: &Task, supplies: &Supplies, tell: &dyn Fn(Done)) -> Done {
+        catch_unwind(AssertUnwindSafe(|| self.attempt(task, supplies, tell))).unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Done::Panicked(message.unwrap_or("it panicked").to_owned())
         })
     }
 
-    fn attempt(&self, task: &Task, witnesses: &[Query], stop: &Stop) -> Done {
+    fn attempt(&self, task: &Task, Supplies { witnesses, library, stop }: &Supplies, tell: &dyn Fn(Done)) -> Done {
         match task {
-            Task::Test { id, rule, depth, .. } => Done::Tested(self.learner.check(*id, rule, witnesses, *depth, stop)),
-            Task::Search { id, limit, .. } => {
-                let report = match self.options.backend {
-                    Backend::Native => self.learner.learn(*id, witnesses, &stop.child(*limit)),
-                    Backend::Cvc5 => cvc5::learn(&self.learner, *id, &stop.child(*limit)),
+            Task::Test { id, rule, rigor, .. } => {
+                Done::Tested(self.learner.examine(*id, rule, witnesses, *rigor, stop))
+            }
+            Task::Search { id, limit, progress, .. } => {
+                let outcome = match self.options.backend {
+                    Backend::Native => {
+                        let (mut progress, start) = (progress.lock(), Instant::now());
+                        let (search, spent) =
+                            progress.get_or_insert_with(|| (self.learner.begin(*id, witnesses), Duration::ZERO));
+                        let stop = stop.child(limit.map(|limit| limit.saturating_sub(*spent)));
+                        let outcome =
+                            self.learner.advance(search, library, &stop, &|rule| tell(Done::Candidate(rule.cloned())));
+                        *spent += start.elapsed();
+                        outcome
+                    }
+                    Backend::Cvc5 => Some(cvc5::learn(&self.learner, *id, &stop.child(*limit)).into()),
                 };
-                let is_futile = matches!(report.result, Err(Failure::Unsolved(_) | Failure::HiddenState(_)));
-                let witnesses = [&report.witnesses, witnesses].concat();
+                let Some(outcome) = outcome else { return Done::Paused };
+                let is_futile = matches!(outcome.report.result, Err(Failure::Unsolved(_) | Failure::HiddenState(_)));
+                let witnesses = [&outcome.report.witnesses[..], witnesses].concat();
                 let behaviour = is_futile.then(|| Behaviour::observe(&self.learner, *id, &witnesses, stop));
-                Done::Searched(report, behaviour.flatten())
+                Done::Searched(Box::new(outcome), behaviour.flatten())
             }
             Task::Compare { futile, .. } => {
                 Done::Compared { is_unchanged: futile.behaviour.is_unchanged(&self.learner, stop) }
             }
             Task::Audit { rules, round } => {
-                let (seed, stop) = (self.options.seed ^ round << 32, &stop.child(self.options.rule_limit));
-                let effort = if self.options.scope == Scope::Everything { Effort::FULL } else { Effort::LIGHT };
-                Done::Audited(Audit { learner: &self.learner, rules, seed, stop }.run(effort))
+                let rigor = if self.options.scope == Scope::Everything { Rigor::Standard } else { Rigor::Quick };
+                let stop = stop.child(self.options.rule_limit);
+                Done::Audited {
+                    found: self.learner.audit(rules, rigor, *round, &stop),
+                    is_complete: stop.check().is_ok(),
+                }
             }
             Task::Probe { learned, mismatched } => {
                 let limit =

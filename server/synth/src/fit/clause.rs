@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use semlens_language::{Clause, Expr, Op, Param, Run, Step, Var};
+use semlens_language::{Clause, Expr, Param, Run, Step, Var};
 
 use super::branches::{Branch, Runs, Shaper};
-use crate::flow::columns_of;
+use crate::build::conjuncts;
+use crate::expr::columns_of;
 
 struct Assembly<'a> {
     shaper: &'a Shaper<'a>,
@@ -13,22 +14,21 @@ struct Assembly<'a> {
     /// The local that stands for each column so far.
     locals: BTreeMap<usize, usize>,
     made: Runs,
+    /// Guards that are still to come.
+    guards: Vec<Expr>,
 }
 
 pub fn assemble(shaper: &Shaper, branch: &Branch) -> Clause {
-    let mut assembly = Assembly { shaper, clause: Clause::default(), locals: BTreeMap::new(), made: Runs::new() };
-    for test in &branch.path {
-        shaper.runs_of([test]).into_iter().for_each(|run| assembly.run(run));
-        assembly.guard(test);
+    let guards = branch.guards.iter().flat_map(conjuncts).collect();
+    let mut assembly =
+        Assembly { shaper, clause: Clause::default(), locals: BTreeMap::new(), made: Runs::new(), guards };
+    // Each guard comes as early as it can, since later runs may rely on it.
+    let needed: Vec<usize> = branch.guards.iter().flat_map(|guard| shaper.runs_of([guard])).collect();
+    for run in needed.into_iter().chain(branch.runs.iter().copied()) {
+        assembly.guard();
+        assembly.run(run);
     }
-    // The guard for having a result comes as early as it can, since later runs may rely on it.
-    let mut domain = branch.domain.as_ref();
-    for run in branch.runs.iter().map(Some).chain([None]) {
-        if let Some(test) = domain.take_if(|test| shaper.runs_of([*test]).is_subset(&assembly.made)) {
-            assembly.guard(test);
-        }
-        run.into_iter().for_each(|&run| assembly.run(run));
-    }
+    assembly.guard();
     assembly.clause.outputs = branch.outputs.iter().map(|output| assembly.translate(output)).collect();
     assembly.clause
 }
@@ -36,30 +36,31 @@ pub fn assemble(shaper: &Shaper, branch: &Branch) -> Clause {
 impl Assembly<'_> {
     fn run(&mut self, run: usize) {
         if self.made.insert(run) {
-            let planned = &self.shaper.observed.plan.runs[run];
-            let inputs = planned.inputs.iter().map(|input| self.translate(input)).collect();
-            let outputs = self.shaper.observed.runs[run].columns.clone().map(|place| self.declare(place)).collect();
-            self.clause.steps.push(Step::Run(Run {
-                relation: planned.relation,
-                term: planned.term.clone(),
-                inputs,
-                outputs,
-            }));
+            let observed = self.shaper.problem.observed;
+            let planned = &observed.plan.runs[run];
+            let (term, inputs) =
+                (self.translate(&planned.term), planned.inputs.iter().map(|it| self.translate(it)).collect());
+            let outputs = observed.runs[run].columns.clone().map(|place| self.declare(place)).collect();
+            self.clause.steps.push(Step::Run(Run { relation: planned.relation, term, inputs, outputs }));
         }
     }
 
-    fn guard(&mut self, test: &Expr) {
-        match test {
-            Expr::App(Op::And, parts) => parts.iter().for_each(|part| self.guard(part)),
-            _ => {
-                let test = self.translate(test);
-                self.clause.steps.push(Step::Guard(test));
+    /// Adds the guards whose runs have been made.
+    fn guard(&mut self) {
+        for test in std::mem::take(&mut self.guards) {
+            if self.shaper.runs_of([&test]).is_subset(&self.made) {
+                let guard = Step::Guard(self.translate(&test));
+                self.clause.steps.extend((!self.clause.steps.contains(&guard)).then_some(guard));
+            } else {
+                self.guards.push(test);
             }
         }
     }
 
     fn declare(&mut self, column: usize) -> usize {
-        self.clause.locals.push(Param { name: "".into(), sort: self.shaper.context.table.column(column).sort });
+        self.clause
+            .locals
+            .push(Param { name: "".into(), sort: self.shaper.problem.observed.table.column(column).sort });
         self.locals.insert(column, self.clause.locals.len() - 1);
         self.clause.locals.len() - 1
     }
@@ -76,7 +77,12 @@ impl Assembly<'_> {
         expr.substitute(&|var| {
             let Var::Local(column) = var else { return Expr::Var(var) };
             Expr::Var(
-                self.shaper.wiring.given.get(column).map_or_else(|| Var::Local(self.locals[&column]), |(var, _)| *var),
+                self.shaper
+                    .problem
+                    .wiring
+                    .given
+                    .get(column)
+                    .map_or_else(|| Var::Local(self.locals[&column]), |(var, _)| *var),
             )
         })
     }

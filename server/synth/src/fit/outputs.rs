@@ -1,254 +1,226 @@
 //! An expression for each output, over the fewest columns that will do.
 
-use std::collections::BTreeMap;
-
+use itertools::Itertools;
 use semlens_language::{Expr, Op, Sort, Var};
 
-use super::states;
-use crate::build::ite;
-use crate::flow::{Observed, Wiring, column};
-use crate::solve::{Context, Effort, Goal, Solver, Term};
+use super::choice::Choice;
+use super::problem::Problem;
+use crate::expr::{columns_of, cost, parts};
+use crate::order::Order;
+use crate::schedule::Effort;
+use crate::simplify::rewrite;
+use crate::solver::Scope;
+use crate::table::{Goal, Term};
 
-/// Columns added for solved outputs, which other outputs may then use, each with its expression.
-pub type Binds = BTreeMap<usize, Expr>;
+/// Outputs of at most this cost are solved first, so that harder ones can build on them and on their conditions.
+const EASY: usize = 8;
+/// An expression of at most this cost is not searched for again in a wider view, nor with the flags solved so far.
+const GOOD: usize = 12;
+const GOOD_FLAG: usize = 4;
+/// How many parts of the solved outputs count as columns for the others.
+const PARTS: usize = 4;
 
-pub struct Outputs {
-    pub exprs: Vec<Option<Expr>>,
-    pub binds: Binds,
+/// An output's expression, which may name the columns of other outputs.
+#[derive(Clone)]
+pub struct Solved {
+    pub expr: Expr,
+    pub technique: &'static str,
 }
 
-pub(super) struct Search<'a> {
-    pub wiring: &'a Wiring<'a>,
-    pub observed: &'a Observed<'a>,
-    pub context: Context<'a>,
-    /// Over the children's results and values alone, if there are both those and inputs.
-    pub children: Option<Solver<'a>>,
-    pub all: Solver<'a>,
-    /// The columns of `all`.
-    columns: Vec<usize>,
+struct Outputs<'a> {
+    problem: &'a Problem<'a>,
+    solved: Vec<Option<Solved>>,
+    choice: Option<Choice>,
     /// Conditions that one output turns on, and that others likely do too.
-    tests: Vec<Term>,
-    pub found: Outputs,
+    hints: Vec<Term>,
 }
 
-impl Outputs {
-    /// Unless `persists`, gives up soon after an output has no expression.
-    pub fn solve(wiring: &Wiring, observed: &Observed, context: Context, persists: bool) -> Outputs {
-        let inputs = wiring.sampler.relation().inputs.len();
-        // People write the state first; in a wide state, though, the children are likelier to matter than any one input.
-        let columns: Vec<usize> = if inputs <= 4 {
-            (0..observed.width).collect()
-        } else {
-            (inputs..observed.width).chain(0..inputs).collect()
-        };
-        let children = (inputs > 0 && inputs < observed.width)
-            .then(|| Solver::new(context, &(inputs..observed.width).collect::<Vec<_>>()));
-        let tests = columns
-            .iter()
-            .map(|&place| context.table.column(place))
-            .filter(|term| term.sort == Sort::Bool)
-            .take(3)
-            .collect();
-        // Of columns that are alike so far, an input needs the fewest runs.
-        let plain = Solver::new(context, &(0..observed.width).collect::<Vec<_>>());
-        let trivial = |goal: &Goal| {
-            if goal.rows.is_empty() { Some(wiring.zero(&goal.sort)) } else { Some(plain.trivial(goal)?.expr) }
-        };
-        let found = Outputs { exprs: observed.goals.iter().map(trivial).collect(), binds: Binds::new() };
-        let mut search =
-            Search { wiring, observed, context, children, all: Solver::new(context, &columns), columns, tests, found };
-        let is_choice =
-            observed.goals.len() > 1 && !wiring.sampler.has_habitats() && search.found.exprs.contains(&None);
-        if let Some(exprs) = is_choice.then(|| states::choice(wiring, observed, &search.all)).flatten() {
-            return Outputs { exprs: exprs.into_iter().map(Some).collect(), binds: Binds::new() };
-        }
-        search.flags();
-        if search.values(persists) || persists {
-            search.booleans(persists);
-        }
-        search.finish()
+/// What an earlier fit found is kept where it still fits. Unless `persists`, gives up soon after an output has none.
+pub fn solve(problem: &Problem, earlier: &[Option<Solved>], persists: bool) -> Vec<Option<Solved>> {
+    let mut outputs =
+        Outputs { problem, solved: vec![None; problem.observed.goals.len()], choice: None, hints: Vec::new() };
+    outputs.copies();
+    if !problem.observed.runs.is_empty() {
+        outputs.choose();
     }
+    outputs.keep(earlier);
+    if outputs.open().len() > 1 {
+        for output in outputs.open() {
+            outputs.search(output, Scope::new(Effort::Light).within(EASY));
+        }
+    }
+    // An output that fails may need one that comes later. With several runs, it is likelier that the plan is wrong.
+    let (mut failed, patience) = (Vec::new(), if problem.observed.runs.len() > 2 { 1 } else { 2 });
+    for output in outputs.open() {
+        if (persists || failed.len() < patience) && !outputs.search(output, Scope::new(problem.context.effort)) {
+            failed.push((output, outputs.open().len()));
+        }
+    }
+    for (output, open) in failed {
+        if !(outputs.open().len() < open && outputs.search(output, Scope::new(problem.context.effort)) || persists) {
+            break;
+        }
+    }
+    outputs.solved
 }
 
-impl<'a> Search<'a> {
-    pub fn open(&self, is_boolean: bool) -> Vec<usize> {
-        let is_open = |output: &usize| {
-            self.found.exprs[*output].is_none() && (self.observed.goals[*output].sort == Sort::Bool) == is_boolean
+impl Outputs<'_> {
+    fn goal(&self, output: usize) -> &Goal {
+        &self.problem.observed.goals[output]
+    }
+
+    /// Plain values show the conditions that larger structures also turn on, and flags describe values.
+    fn open(&self) -> Vec<usize> {
+        let rank = |output: &usize| {
+            (self.goal(*output).sort == Sort::Bool, matches!(self.goal(*output).sort, Sort::Array(..)))
         };
-        (0..self.found.exprs.len()).filter(is_open).collect()
+        self.solved.iter().positions(Option::is_none).ordered_by(rank).collect()
+    }
+
+    /// Of columns that are alike so far, the output's own variable is likeliest, and an input needs the fewest runs.
+    fn copies(&mut self) {
+        let observed = self.problem.observed;
+        for (output, goal) in observed.goals.iter().enumerate() {
+            let places = self.problem.related(Some(output)).into_iter().chain(0..observed.width);
+            let copy = places.map(|place| observed.table.column(place)).find(|column| goal.is_met_by(column));
+            let constant = || match goal.commonest()[..] {
+                [] => Some(self.problem.wiring.zero(&goal.sort)),
+                [(word, _)] => observed.table.value(word, &goal.sort).map(Expr::Const),
+                _ => None,
+            };
+            // One or two rows are no evidence for a constant.
+            let expr = if goal.rows.count() > 2 {
+                constant().or(copy.map(|it| it.expr))
+            } else {
+                copy.map(|it| it.expr).or_else(constant)
+            };
+            self.solved[output] = expr.map(|expr| Solved { expr, technique: "copy" });
+        }
+    }
+
+    fn choose(&mut self) {
+        self.choice = Choice::find(self.problem, &self.open());
+        for output in self.open() {
+            let copied = self.choice.as_ref().and_then(|choice| choice.copied(output));
+            if let Some(term) = copied.and_then(|expr| self.problem.observed.table.meeting(self.goal(output), &expr)) {
+                self.accept(output, &term.expr, "choice of states");
+            }
+        }
+    }
+
+    fn keep(&mut self, earlier: &[Option<Solved>]) {
+        let (table, width) = (&self.problem.observed.table, self.problem.observed.width);
+        let fitting = earlier.iter().enumerate().filter_map(|(output, solved)| Some((output, solved.as_ref()?)));
+        let fitting = fitting.filter(|(output, it)| {
+            self.solved[*output].is_none() && table.meeting(self.goal(*output), &it.expr).is_some()
+        });
+        for (output, Solved { expr, technique }) in fitting.collect_vec() {
+            // It may name outputs that are open again, but only earlier ones, which will not name it in turn.
+            let is_sound = |other: usize| self.solved[other].is_some() || self.may_use(output, other);
+            if columns_of(expr).filter_map(|place| place.checked_sub(width)).all(is_sound) {
+                self.accept(output, expr, technique);
+            }
+        }
+    }
+
+    /// Whether a flag may build on another output: on any value, or on a flag that is declared before it. Drawing on
+    /// both sides gives mixtures of two recurrences, which fit all but the rarest cases.
+    fn may_use(&self, output: usize, other: usize) -> bool {
+        self.goal(output).sort == Sort::Bool && (self.goal(other).sort != Sort::Bool || other < output)
+    }
+
+    /// Whether an output's expression names another output, however indirectly.
+    fn rests_on(&self, output: usize, other: usize) -> bool {
+        let (mut pending, mut seen) = (vec![output], vec![false; self.solved.len()]);
+        while let Some(next) = pending.pop() {
+            let named = self.solved[next]
+                .iter()
+                .flat_map(|it| columns_of(&it.expr))
+                .filter_map(|it| it.checked_sub(self.problem.observed.width));
+            pending.extend(named.filter(|&named| !std::mem::replace(&mut seen[named], true)));
+        }
+        seen[other]
+    }
+
+    fn accept(&mut self, output: usize, expr: &Expr, technique: &'static str) {
+        let table = &self.problem.observed.table;
+        let expr = rewrite(&self.aligned(output, &table.spelled_out(expr)));
+        let is_choice = matches!(&expr, Expr::App(Op::Ite, _));
+        if let (true, Expr::App(_, args)) = (is_choice, &expr)
+            && self.hints.iter().all(|hint| table.spelled_out(&hint.expr) != args[0])
+        {
+            self.hints.splice(..0, table.eval(&args[0]));
+        }
+        self.solved[output] = Some(Solved { expr, technique });
     }
 
     /// Of a child's outputs that are always equal, names the one in the place of the output being defined.
     fn aligned(&self, output: usize, expr: &Expr) -> Expr {
-        let (table, own) = (self.context.table, self.wiring.sampler.id.relation);
+        let observed = self.problem.observed;
         expr.substitute(&|var| {
             let Var::Local(place) = var else { return Expr::Var(var) };
-            let run = self.observed.owner(place).filter(|&run| self.observed.plan.runs[run].relation == own);
-            let twin = run.map(|run| table.column(self.observed.runs[run].columns.start + output));
-            let given = table.column(place);
+            let run = observed
+                .owner(place)
+                .filter(|&run| observed.plan.runs[run].relation == self.problem.wiring.sampler.id.relation);
+            let (twin, given) = (
+                run.map(|run| observed.table.column(observed.runs[run].columns.start + output)),
+                observed.table.column(place),
+            );
             twin.filter(|twin| twin.sort == given.sort && twin.words == given.words).unwrap_or(given).expr
         })
     }
 
-    pub fn accept(&mut self, output: usize, term: Term) {
-        let term = Term { expr: self.aligned(output, &term.expr), ..term };
-        if let Expr::App(Op::Ite, args) = &term.expr
-            && self.tests.iter().all(|test| test.expr != args[0])
-        {
-            self.tests.splice(..0, self.context.table.eval(&args[0]));
-        }
-        let place = self.context.table.push(term.sort, term.words);
-        self.found.binds.insert(place, term.expr);
-        self.found.exprs[output] = Some(column(place));
-    }
-
-    /// A solver that also has the outputs solved so far, if there are any.
-    pub fn with_solved(&self, with_inputs: bool) -> Option<Solver<'a>> {
-        let inputs = if with_inputs { 0 } else { self.wiring.sampler.relation().inputs.len() };
-        let columns = self.columns.iter().filter(|&&place| place >= inputs).chain(self.found.binds.keys());
-        (!self.found.binds.is_empty()).then(|| Solver::new(self.context, &columns.copied().collect::<Vec<_>>()))
-    }
-
-    /// Solves a lone Boolean output early, if that is easy. It may say whether the other outputs count, as NULL does.
-    fn flags(&mut self) {
-        let ([flag], [_, ..]) = (&self.open(true)[..], &self.open(false)[..]) else { return };
-        if let Some(term) = self.children.as_ref().and_then(|solver| solver.test(&self.observed.goals[*flag], 8)) {
-            self.tests.insert(0, term.clone());
-            self.accept(*flag, term);
-        }
-    }
-
-    /// Solves the outputs that are not Boolean. True if all were.
-    fn values(&mut self, persists: bool) -> bool {
-        let (mut failures, mut open) = (0, self.open(false));
-        // A plain value shows the conditions that a larger structure also turns on.
-        open.sort_by_key(|&output| matches!(self.observed.goals[output].sort, Sort::Array(..)));
-        for output in open {
-            match self.value(output) {
-                Some(term) => self.accept(output, term),
-                None if failures == 1 && !persists => return false,
-                None => failures += 1,
-            }
-        }
-        for output in self.open(false) {
-            let goal = &self.observed.goals[output];
-            let again = |solver: Solver| {
-                let split = || self.by_known_test(goal, &|side| solver.direct_with(side, Effort::Glance));
-                split().or_else(|| solver.direct(goal)).or_else(|| solver.by_cases(goal))
-            };
-            match self.with_solved(true).and_then(again) {
-                Some(term) => self.accept(output, term),
-                None if !persists => return false,
-                None => {}
-            }
-        }
-        self.open(false).is_empty()
-    }
-
-    fn value(&self, output: usize) -> Option<Term> {
-        let goal = &self.observed.goals[output];
-        let related = self.related(output);
-        let solvers = [self.children.as_ref(), related.as_ref(), Some(&self.all)].into_iter().flatten();
-        let solvers: Vec<&Solver> = solvers.filter(|solver| solver.suffices_for(goal)).collect();
-        let first = |find: &dyn Fn(&Solver) -> Option<Term>| solvers.iter().find_map(|solver| find(solver));
-        let chosen = || self.by_known_test(goal, &|side| self.column_for(output, side));
-        let split = || self.by_known_test(goal, &|side| first(&|solver| solver.direct_with(side, Effort::Glance)));
-        let small = || first(&|solver| solver.direct_with(goal, Effort::Glance));
-        // A deep enumeration can mimic a conditional with arithmetic, so the conditional goes first.
-        let deep = || first(&|solver| solver.direct(goal).filter(|_| self.context.effort > Effort::Glance));
-        let cases = || first(&|solver| solver.by_cases(goal)).or_else(|| self.all.by_switch(goal));
-        let smaller = |term: Term, other: Option<Term>| {
-            other.filter(|other| other.expr.size() < term.expr.size()).unwrap_or(term)
+    /// The solved outputs that are computed and that this one may build on: the values with their parts, and the flags.
+    fn known(&self, output: usize) -> [Vec<Term>; 2] {
+        let table = &self.problem.observed.table;
+        let solved = self.solved.iter().enumerate().filter_map(|(other, solved)| Some((other, &solved.as_ref()?.expr)));
+        let usable = solved.filter(|(other, expr)| matches!(expr, Expr::App(..)) && !self.rests_on(*other, output));
+        let is_flag = |other: usize| self.goal(other).sort == Sort::Bool;
+        let (flags, values): (Vec<_>, Vec<_>) = usable.partition(|(other, _)| is_flag(*other));
+        let flags =
+            flags.into_iter().filter(|(other, _)| !is_flag(output) || self.may_use(output, *other)).collect_vec();
+        let columns = |outputs: &[(usize, &Expr)]| {
+            self.problem.observed.columns(outputs.iter().map(|(other, _)| self.problem.column_of(*other)))
         };
-        chosen().or_else(|| match small() {
-            Some(term) if may_hide_cases(&term.expr) => {
-                let is_short =
-                    |other: &Term| other.expr.size() <= term.expr.size() + usize::from(!has_cases(&term.expr));
-                Some(split().or_else(cases).filter(is_short).unwrap_or(term))
+        let inner =
+            values.iter().flat_map(|(_, expr)| parts(expr).into_iter().skip(1)).filter(|part| cost(part) > 2).unique();
+        let inner = inner.filter_map(|part| table.eval(part)).filter(|part| part.sort != Sort::Bool);
+        let is_scalar = |term: &Term| !matches!(term.sort, Sort::Array(..));
+        let inner =
+            inner.filter(is_scalar).take(if is_flag(output) { PARTS } else { 0 }).map(|part| table.abbreviate(&part));
+        [columns(&values).into_iter().filter(is_scalar).chain(inner).collect(), columns(&flags)]
+    }
+
+    /// True if it is solved.
+    fn search(&mut self, output: usize, scope: Scope) -> bool {
+        let ([values, flags], goal) = (self.known(output), self.goal(output));
+        let mut best: Option<(Term, &'static str)> = None;
+        for view in self.problem.views(Some(output)) {
+            let attempts = [(values.clone(), GOOD), ([&flags[..], &values].concat(), GOOD_FLAG)];
+            for (first, good) in attempts.into_iter().take(if flags.is_empty() { 1 } else { 2 }) {
+                let before = self.problem.observed.table.meter.spent();
+                let cost = best.as_ref().map_or(usize::MAX, |(term, _)| term.cost());
+                let solver = (cost > good).then(|| self.problem.solver(&first, &view, &goal.sort));
+                let Some(solver) = solver.filter(|solver| solver.suffices_for(goal)) else { continue };
+                let flags = first.iter().filter(|term| term.sort == Sort::Bool && goal.sort != Sort::Bool);
+                *solver.hints.borrow_mut() = flags.chain(&self.hints).take(PARTS).cloned().collect();
+                let scope = scope.within(if cost == usize::MAX { cost } else { cost - 1 });
+                let in_branches = || {
+                    let mut branch = |rows: &_| Some(solver.solve(&goal.within(rows), scope.without_cases())?.expr);
+                    let term = solver.meeting(goal, &self.choice.as_ref()?.around(self.problem, &mut branch)?)?;
+                    (term.cost() <= scope.limit).then_some((term, "choice of states"))
+                };
+                best = in_branches().or_else(|| solver.solve_named(goal, scope)).or(best);
+                let (found, work) =
+                    (best.as_ref().map(|(term, by)| (term.cost(), by)), solver.table.meter.spent() - before);
+                tracing::trace!(output, columns = first.len() + view.len(), ?found, work);
             }
-            Some(term) => Some(term),
-            None => split().or_else(|| match cases() {
-                Some(term) if term.expr.size() > 24 => Some(smaller(term, deep())),
-                found => found.or_else(deep),
-            }),
-        })
-    }
-
-    /// A constant or a column, and if possible one for the same variable.
-    pub fn column_for(&self, output: usize, goal: &Goal) -> Option<Term> {
-        let is_met = |place: usize| Some(self.context.table.column(place)).filter(|term| goal.is_met_by(term));
-        self.related_columns(output).into_iter().flatten().find_map(is_met).or_else(|| self.all.trivial(goal))
-    }
-
-    fn related(&self, output: usize) -> Option<Solver<'a>> {
-        let columns = self.related_columns(output).filter(|columns| columns.len() + 2 < self.observed.width)?;
-        Some(Solver::new(self.context, &columns))
-    }
-
-    /// In a wide state, a variable's new value mostly depends on its old ones and on results that are no state.
-    fn related_columns(&self, output: usize) -> Option<Vec<usize>> {
-        let (wiring, observed) = (self.wiring, self.observed);
-        let own = wiring.update(wiring.sampler.id.relation, output).filter(|update| update.is_likely)?.input;
-        let mut columns: Vec<usize> =
-            (wiring.sampler.relation().inputs.len()..wiring.given.len()).chain([own]).collect();
-        for (planned, run) in observed.plan.runs.iter().zip(&observed.runs) {
-            let sources = wiring.sources(planned.relation, true);
-            let update = |place: usize| {
-                wiring.update(planned.relation, place - run.columns.start).filter(|update| update.is_likely)
-            };
-            columns.extend(
-                run.columns
-                    .clone()
-                    .filter(|&place| update(place).is_none_or(|update| sources[update.input] == Some(own))),
-            );
+            // A formula that the children's flags give alone only gains accidents from the inputs.
+            let is_flags = view.iter().all(|&place| self.problem.observed.table.column(place).sort == Sort::Bool);
+            if is_flags && best.is_some() {
+                break;
+            }
         }
-        Some(columns)
+        best.map(|(term, technique)| self.accept(output, &term.expr, technique)).is_some()
     }
-
-    pub fn by_known_test(&self, goal: &Goal, solve: &dyn Fn(&Goal) -> Option<Term>) -> Option<Term> {
-        self.tests.iter().take(3).find_map(|test| {
-            let [then, otherwise] = [1, 0].map(|word| goal.within(goal.rows.and(&test.rows_where(word))));
-            (!then.rows.is_empty() && !otherwise.rows.is_empty()).then_some(())?;
-            self.context.table.meeting(goal, &ite(&test.expr, &solve(&then)?.expr, &solve(&otherwise)?.expr))
-        })
-    }
-
-    /// Keeps as binds only the outputs that others use, and that hide no choice between runs.
-    fn finish(self) -> Outputs {
-        let Outputs { exprs, binds } = self.found;
-        let is_used = |place: usize| binds.values().any(|expr| expr.vars().contains(&Var::Local(place)));
-        let inlines = |place: usize| !is_used(place) || has_cases(&binds[&place]) && self.observed.runs.len() > 1;
-        let exprs = exprs.iter().map(|expr| Some(inlined(expr.as_ref()?, &binds, &inlines))).collect();
-        let kept = binds.iter().filter(|(place, _)| !inlines(**place));
-        Outputs { exprs, binds: kept.map(|(&place, expr)| (place, inlined(expr, &binds, &inlines))).collect() }
-    }
-}
-
-pub fn inlined(expr: &Expr, binds: &Binds, inlines: &dyn Fn(usize) -> bool) -> Expr {
-    expr.substitute(&|var| match var {
-        Var::Local(place) if binds.contains_key(&place) && inlines(place) => inlined(&binds[&place], binds, inlines),
-        _ => Expr::Var(var),
-    })
-}
-
-/// Whether arithmetic may be mimicking a conditional, by a factor of 0 or 1, a bound, or a division by a variable.
-fn may_hide_cases(expr: &Expr) -> bool {
-    let Expr::App(_, args) = expr else { return false };
-    let mut found = false;
-    for arg in args.iter() {
-        arg.walk(&mut |part| match part {
-            Expr::App(Op::Ite | Op::Abs, _) => found = true,
-            Expr::App(Op::Div | Op::Mod | Op::BvUdiv | Op::BvUrem, sides) => {
-                found |= !matches!(sides[1], Expr::Const(_))
-            }
-            _ => {}
-        });
-    }
-    found && expr.size() > 5
-}
-
-fn has_cases(expr: &Expr) -> bool {
-    let mut found = false;
-    expr.walk(&mut |part| found |= matches!(part, Expr::App(Op::Ite, _)));
-    found
 }

@@ -1,113 +1,120 @@
-//! Guesses at which parameters stand for the same thing: a child's input and its parent's, an output and an input.
+//! The columns of a production's plans, and which of them hold the same variable.
 
-use semlens_language::{Expr, Relation, RelationId, Sort, Var};
+use std::ops::Range;
 
-use super::{Plan, column};
-use crate::random::stream;
-use crate::sample::{Sampler, Scale};
+use itertools::Itertools;
+use semlens_language::{Expr, Op, Param, Relation, RelationId, Sort, Var};
 
-/// An output that is the next value of an input.
-#[derive(Clone, Copy, Debug)]
-pub struct Update {
-    pub input: usize,
-    /// Whether small terms, or the names, bear that out. Otherwise only the sorts agree.
-    pub is_likely: bool,
-}
+use super::plan::{Plan, PlannedRun};
+use crate::expr::column;
+use crate::sample::{Sampler, matched};
 
 pub struct Wiring<'a> {
     pub sampler: Sampler<'a>,
     /// The variable and the sort of each column that no run gives.
     pub given: Vec<(Var, Sort)>,
-    /// For each relation and each of its outputs.
-    updates: Vec<Vec<Option<Update>>>,
+    params: Vec<Param>,
 }
 
 impl<'a> Wiring<'a> {
     pub fn new(sampler: Sampler<'a>) -> Wiring<'a> {
-        let inputs =
-            sampler.relation().input_params().enumerate().map(|(place, param)| (Var::Input(place), param.sort.clone()));
-        let children =
-            sampler.production().children.iter().enumerate().filter(|(_, sort)| !matches!(sort, Sort::Term(_)));
-        let given = inputs.chain(children.map(|(place, sort)| (Var::Child(place), sort.clone()))).collect();
-        Wiring { sampler, given, updates: sampler.language.relation_ids().map(|id| updates(&sampler, id)).collect() }
+        let relation = sampler.relation();
+        let inputs = relation.input_params().enumerate().map(|(place, param)| (Var::Input(place), param.clone()));
+        // A child is a value too where results can hold terms, as closures do.
+        let held = sampler.values().closure(relation.output_params().map(|param| param.sort.clone()));
+        let is_value = |(_, sort): &(usize, &Sort)| !matches!(sort, Sort::Term(_)) || held.contains(sort);
+        let children = sampler.production().children.iter().enumerate().filter(is_value);
+        let children = children.map(|(place, sort)| (Var::Child(place), Param { name: "".into(), sort: sort.clone() }));
+        let (vars, params): (Vec<Var>, Vec<Param>) = inputs.chain(children).unzip();
+        Wiring { sampler, given: vars.into_iter().zip(params.iter().map(|param| param.sort.clone())).collect(), params }
     }
 
     pub fn relation(&self, id: RelationId) -> &'a Relation {
         self.sampler.language.relation(id)
     }
 
-    pub fn update(&self, relation: RelationId, output: usize) -> Option<Update> {
-        self.updates[relation.0][output]
-    }
-
-    /// The sorts of the columns before the run at this place in a plan.
-    pub fn sorts_before(&self, plan: &Plan, run: usize) -> Vec<Sort> {
-        let outputs = plan.runs[..run].iter().flat_map(|run| self.relation(run.relation).output_params());
-        self.given.iter().map(|(_, sort)| sort.clone()).chain(outputs.map(|param| param.sort.clone())).collect()
-    }
-
     /// For each input of a relation, the given column that it most likely receives.
     pub fn sources(&self, id: RelationId, by_name: bool) -> Vec<Option<usize>> {
-        let (own, parent) = (self.relation(id), self.sampler.relation());
-        let namesake = |param| parent.input_params().position(|other| other == param).filter(|_| by_name);
-        let mut sources: Vec<Option<usize>> = own.input_params().map(namesake).collect();
-        for (place, param) in own.input_params().enumerate() {
-            let is_free = |column: &usize| self.given[*column].1 == param.sort && !sources.contains(&Some(*column));
-            sources[place] = sources[place].or_else(|| (0..self.given.len()).find(is_free));
-        }
-        sources
+        matched(self.relation(id), &self.params, by_name)
+    }
+
+    /// The given column of which an output of a relation is the next value.
+    pub fn variable(&self, id: RelationId, output: usize) -> Option<usize> {
+        self.sources(id, true)[self.sampler.pool.variable(id, output)?]
+    }
+
+    /// Whether the relation may give back a state for its next turn to start from.
+    pub fn has_state(&self) -> bool {
+        let (sampler, relation) = (&self.sampler, self.sampler.relation());
+        let is_mirrored = relation.input_params().map(|it| &it.sort).eq(relation.output_params().map(|it| &it.sort));
+        is_mirrored
+            || (0..relation.outputs.len()).any(|output| sampler.pool.variable(sampler.id.relation, output).is_some())
+    }
+
+    /// The columns of each of a plan's runs.
+    pub fn ranges(&self, plan: &Plan) -> Vec<Range<usize>> {
+        let sizes = plan.runs.iter().map(|run| self.relation(run.relation).outputs.len());
+        sizes.scan(self.given.len(), |end, size| Some(std::mem::replace(end, *end + size)..*end)).collect()
     }
 
     /// What a child is given where its parent has nothing of the sort.
     pub fn zero(&self, sort: &Sort) -> Expr {
-        let rng = &mut stream(0, "zero");
         match sort {
-            Sort::Array(_, cell) => Expr::app(semlens_language::Op::ConstArray(sort.clone()), [self.zero(cell)]),
-            _ => {
-                let values = (0..32).filter_map(|_| self.sampler.values().value(sort, Scale::Tiny, rng));
-                let least = values.min_by_key(|value| (value.as_node().map(|node| node.size()), value.clone()));
-                least.map_or(column(0), Expr::Const)
-            }
+            Sort::Array(_, cell) => Expr::app(Op::ConstArray(sort.clone()), [self.zero(cell)]),
+            _ => self.sampler.values().zero(sort).map_or(column(0), Expr::Const),
         }
     }
-}
 
-/// Pairs outputs with inputs, by how often small terms leave them equal. Names and places break ties.
-fn updates(sampler: &Sampler, id: RelationId) -> Vec<Option<Update>> {
-    let relation = sampler.language.relation(id);
-    let stock = sampler.pool.stocks.get(relation.term_type);
-    let terms = stock.into_iter().flat_map(|stock| stock.terms.iter().take(64));
-    let answers = terms.filter_map(|term| sampler.pool.answers.get(&(id, term.clone())));
-    // The second probe's values are so small that they are often equal by chance.
-    let runs = answers.flat_map(|answers| {
-        answers.iter().zip(&sampler.pool.probes[id.0]).enumerate().filter(|(probe, _)| *probe != 1)
-    });
-    let runs: Vec<_> = runs.filter_map(|(_, (answer, inputs))| Some((inputs, answer.outputs()?))).collect();
+    /// The term itself, spelled out with its children.
+    pub fn children(&self, term: &Expr) -> Vec<Expr> {
+        let own = |place| {
+            self.given.iter().position(|(var, sort)| *var == Var::Child(place) && !matches!(sort, Sort::Term(_)))
+        };
+        match term {
+            Expr::App(_, children) => children.to_vec(),
+            _ => (0..self.sampler.production().children.len())
+                .map(|at| own(at).map_or(Expr::Var(Var::Child(at)), column))
+                .collect(),
+        }
+    }
 
-    let mut pairs = Vec::new();
-    for (output, result) in relation.output_params().enumerate() {
-        let named = relation.input_updated_by(output);
-        for (input, _) in relation.input_params().enumerate().filter(|(_, param)| param.sort == result.sort) {
-            let equal = runs.iter().filter(|(inputs, outputs)| inputs[input] == outputs[output]).count();
-            let share = 100 * equal / runs.len().max(1);
-            let is_container = matches!(result.sort, Sort::Array(..) | Sort::Datatype(_));
-            let is_endomorphism =
-                relation.input_params().map(|p| &p.sort).eq(relation.output_params().map(|p| &p.sort));
-            let is_likely = named == Some(input)
-                || is_container
-                || is_endomorphism && relation.inputs.len() > 1
-                || share >= if result.sort == Sort::Bool { 85 } else { 30 };
-            let score =
-                share + 40 * usize::from(named == Some(input)) + 10 * usize::from(is_endomorphism && input == output);
-            pairs.push((std::cmp::Reverse(score), output, input, is_likely));
+    /// The production's term with these children.
+    pub fn rebuilt(&self, children: Vec<Expr>) -> Expr {
+        let subject = Expr::Var(Var::Subject);
+        if children == self.children(&subject) {
+            subject
+        } else {
+            Expr::app(Op::Construct(self.sampler.production().name.clone()), children)
         }
     }
-    pairs.sort_unstable();
-    let mut updates: Vec<Option<Update>> = vec![None; relation.outputs.len()];
-    for (_, output, input, is_likely) in pairs {
-        if updates[output].is_none() && updates.iter().flatten().all(|update| update.input != input) {
-            updates[output] = Some(Update { input, is_likely });
+
+    /// The same plan with its runs from left to right, as far as their inputs allow. `None` where they need each other,
+    /// or where a run only repeats another.
+    pub fn in_order(&self, plan: &Plan) -> Option<Plan> {
+        let (ranges, given) = (self.ranges(plan), self.given.len());
+        let mut moved = (0..ranges.last().map_or(given, |last| last.end))
+            .map(|place| (place < given).then_some(place))
+            .collect_vec();
+        let (mut waiting, mut ordered, mut next) = ((0..plan.runs.len()).collect_vec(), Plan::default(), given..);
+        while !waiting.is_empty() {
+            let ready = waiting
+                .iter()
+                .filter(|&&run| plan.runs[run].columns().all(|place| moved.get(place).is_some_and(Option::is_some)));
+            let &first = ready.min_by_key(|&&run| plan.runs[run].child().unwrap_or(usize::MAX))?;
+            let renumber = |expr: &Expr| {
+                expr.substitute(&|var| {
+                    if let Var::Local(place) = var { column(moved[place].unwrap_or(place)) } else { Expr::Var(var) }
+                })
+            };
+            let PlannedRun { relation, term, inputs } = &plan.runs[first];
+            ordered.runs.push(PlannedRun {
+                relation: *relation,
+                term: renumber(term),
+                inputs: inputs.iter().map(renumber).collect(),
+            });
+            moved[ranges[first].clone()].fill_with(|| next.next());
+            waiting.retain(|&other| other != first);
         }
+        ordered.runs.iter().all_unique().then_some(ordered)
     }
-    updates
 }

@@ -1,115 +1,119 @@
-//! Small changes to a query. What refuted one rule, or took a rare branch, has neighbours that do too.
+//! Small changes to a query. What refuted one rule, or took a rare path, has neighbours that do too.
 
+use itertools::Itertools;
 use rand::Rng as _;
 use semlens_language::{Node, Query, Sort, Value};
 
-use super::{Sampler, Scale};
-use crate::random::{Rng, pick};
+use super::pool::{build, relations_of, renewed};
+use super::sampler::Sampler;
+use super::slot::{Slot, slots};
+use crate::random::{Rng, often, pick, sometimes, weighted};
+use crate::theory::Scale;
 
-/// A value in a query that can be set at will.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Slot {
-    Input(usize),
-    /// A child that is a value.
-    Child(usize),
-    /// A value in a child that is a term: the child's place, then the value's.
-    Grandchild(usize, usize),
+/// Larger terms cost more to run and to read, and show no more paths through their root.
+const MAX_SIZE: u32 = 48;
+
+/// Up to `count` neighbours, of each of the queries in turn.
+pub fn mutants(sampler: &Sampler, queries: &[Query], count: usize, rng: &mut Rng) -> Vec<Query> {
+    let sources = sampler.sources.iter().filter(|source| source.weight(sampler) > 0).collect_vec();
+    let mutant = |query: &Query, rng: &mut Rng| {
+        sources.iter().find_map(|source| source.vary(sampler, query, rng)).or_else(|| mutant(sampler, query, rng))
+    };
+    let mutants = queries.iter().cycle().take(count).filter_map(|query| {
+        let once = mutant(query, rng)?;
+        let twice = if sometimes(rng) { mutant(&once, rng)? } else { once };
+        (twice.term.size() <= MAX_SIZE.max(query.term.size())).then_some(twice)
+    });
+    mutants.filter(|query| sampler.admits(query)).collect()
 }
 
-impl Slot {
-    pub fn get(self, query: &Query) -> Option<&Value> {
-        match self {
-            Slot::Input(place) => query.inputs.get(place),
-            Slot::Child(place) => query.term.fields().get(place),
-            Slot::Grandchild(child, place) => query.term.fields().get(child)?.as_node()?.fields().get(place),
+fn mutant(sampler: &Sampler, query: &Query, rng: &mut Rng) -> Option<Query> {
+    let is_subterm = |(slot, sort): &(Slot, &Sort)| matches!((slot, sort), (Slot::Term(_), Sort::Term(_)));
+    let (subterms, others): (Vec<_>, Vec<_>) = slots(sampler.language, query).into_iter().partition(is_subterm);
+    if !subterms.is_empty() && (others.is_empty() || rng.random()) {
+        // A change near the root is the likelier to be felt there.
+        let depth = |(slot, _): &&(Slot, &Sort)| if let Slot::Term(path) = slot { path.len() } else { 0 };
+        let (slot, sort) = [pick(&subterms, rng)?, pick(&subterms, rng)?].into_iter().min_by_key(depth)?;
+        return Some(slot.set(query, Value::Node(changed(sampler, sort, slot.get(query)?.as_node()?, rng)?)));
+    }
+    let (values, (slot, sort)) = (sampler.values(), pick(&others, rng)?);
+    let alike = others.iter().filter(|(other, own)| own == sort && other != slot).collect_vec();
+    let value = match pick(&alike, rng).filter(|_| sometimes(rng)).and_then(|(other, _)| other.get(query)) {
+        Some(other) if rng.random() => other.clone(),
+        Some(other) => values.near(sort, other, rng)?,
+        None if rng.random() => values.near(sort, slot.get(query)?, rng)?,
+        None if sometimes(rng) => values.draw(sort, Scale::Tiny, rng)?,
+        None => values.any(sort, rng)?,
+    };
+    Some(slot.set(query, value))
+}
+
+#[derive(Clone, Copy)]
+enum Change {
+    Replace,
+    Renew,
+    /// Makes it a child of another production.
+    Wrap,
+    /// Gives its children to another production.
+    Rename,
+}
+
+fn changed(sampler: &Sampler, sort: &Sort, term: &Node, rng: &mut Rng) -> Option<Node> {
+    let Sort::Term(name) = sort else { return None };
+    let (pool, values, term_type) = (sampler.pool, sampler.values(), sampler.language.term_type_named(name)?);
+    let sound = pool.sound(sampler.language, term_type);
+    let mix = [(Change::Replace, 3), (Change::Renew, 2), (Change::Wrap, 3), (Change::Rename, 2)];
+    let changed = match weighted(&mix, rng)? {
+        Change::Replace => None,
+        Change::Renew => pool.fresh(values, term_type, rng),
+        Change::Wrap => {
+            // A loop in a child mostly makes the interpreter give up.
+            let is_quick = often(rng);
+            let usable = sound.iter().filter(|(place, _)| !is_quick || !pool.stocks[term_type].slow.contains(place));
+            let holes =
+                usable.flat_map(|&(_, it)| it.children.iter().positions(|own| own == sort).map(move |hole| (it, hole)));
+            pick(&holes.collect_vec(), rng).and_then(|&(production, hole)| {
+                build(values, production, rng, |child, place, rng| {
+                    if place == hole { Some(term.clone()) } else { pool.draw(values, child, rng) }
+                })
+            })
         }
-    }
-
-    pub fn set(self, query: &Query, value: Value) -> Query {
-        let mut query = query.clone();
-        match self {
-            Slot::Input(place) => query.inputs = replaced(&query.inputs, place, value).into(),
-            Slot::Child(place) => query.term = with_field(&query.term, place, value),
-            Slot::Grandchild(child, place) => {
-                if let Some(node) = query.term.fields().get(child).and_then(Value::as_node) {
-                    query.term = with_field(&query.term, child, Value::Node(with_field(node, place, value)));
-                }
-            }
-        }
-        query
-    }
-}
-
-fn replaced(values: &[Value], place: usize, value: Value) -> Vec<Value> {
-    values.iter().enumerate().map(|(own, old)| if own == place { &value } else { old }.clone()).collect()
-}
-
-pub fn with_field(term: &Node, place: usize, value: Value) -> Node {
-    Node::new(term.constructor().clone(), replaced(term.fields(), place, value))
-}
-
-impl Sampler<'_> {
-    pub fn slots(&self, query: &Query) -> Vec<(Slot, Sort)> {
-        let values = |sorts: &'_ [Sort]| {
-            sorts.iter().cloned().enumerate().filter(|(_, sort)| !matches!(sort, Sort::Term(_))).collect::<Vec<_>>()
-        };
-        let inputs =
-            self.relation().input_params().enumerate().map(|(place, param)| (Slot::Input(place), param.sort.clone()));
-        let mut slots: Vec<(Slot, Sort)> = inputs.collect();
-        slots.extend(values(&self.production().children).into_iter().map(|(place, sort)| (Slot::Child(place), sort)));
-        for (child, term_type) in self.subterms() {
-            let name = query.term.fields().get(child).and_then(Value::as_node).map(Node::constructor);
-            let mut productions = self.language.term_types[term_type].productions.iter();
-            if let Some(production) = productions.find(|production| Some(&production.name) == name) {
-                slots.extend(
-                    values(&production.children)
-                        .into_iter()
-                        .map(|(place, sort)| (Slot::Grandchild(child, place), sort)),
-                );
-            }
-        }
-        slots
-    }
-
-    /// Up to `count` neighbours, of each of the queries in turn.
-    pub fn mutants(&self, queries: &[Query], count: usize, rng: &mut Rng) -> Vec<Query> {
-        let mutants = queries.iter().cycle().take(count).filter_map(|query| {
-            let once = self.mutant(query, rng)?;
-            if rng.random_bool(0.35) { self.mutant(&once, rng) } else { Some(once) }
-        });
-        mutants.filter(|query| self.admits(query)).collect()
-    }
-
-    pub(super) fn with_letter(&self, query: &Query, place: usize, rng: &mut Rng) -> Option<Query> {
-        Some(Slot::Input(place).set(query, self.pool.alphabet.letter(self.relation(), place, rng)?))
-    }
-
-    fn mutant(&self, query: &Query, rng: &mut Rng) -> Option<Query> {
-        let (slots, subterms) = (self.slots(query), self.subterms().collect::<Vec<_>>());
-        if let Some(&(place, term_type)) = pick(&subterms, rng).filter(|_| slots.is_empty() || rng.random_bool(0.35)) {
-            let likeness =
-                |inputs: &[Value]| inputs.iter().zip(&*query.inputs).filter(|(one, other)| one == other).count();
-            let home = self
-                .pool
-                .habitats
+        Change::Rename => {
+            let own = sound.iter().find(|(_, it)| it.name == *term.constructor());
+            let alike = sound
                 .iter()
-                .max_by_key(|habitat| likeness(&habitat.inputs))
-                .filter(|_| self.has_habitats());
-            let term = match home {
-                Some(habitat) => habitat.draw(self.pool, term_type, rng)?,
-                None => self.refreshed(term_type, self.pool.stocks[term_type].draw(rng)?, rng)?,
-            };
-            return Some(Slot::Child(place).set(query, Value::Node(term)));
+                .filter(|(_, it)| own.is_some_and(|(_, own)| own.children == it.children && own.name != it.name));
+            pick(&alike.collect_vec(), rng).map(|(_, it)| Node::new(it.name.clone(), term.fields()))
         }
-        let (slot, sort) = pick(&slots, rng)?;
-        if let (Slot::Input(place), true) = (slot, self.has_habitats() && rng.random_bool(0.8)) {
-            return self.with_letter(query, *place, rng);
-        }
-        let value = if rng.random_bool(0.6) {
-            self.values().near(slot.get(query)?, sort, rng)?
-        } else {
-            self.values().value(sort, Scale::any(rng), rng)?
+    };
+    changed.or_else(|| pool.draw(values, term_type, rng))
+}
+
+/// The query with each child that has a state put together with each way to end, by every production that joins two such
+/// terms. So the child does its work, and also breaks, continues or throws.
+pub fn with_endings(sampler: &Sampler, query: &Query, rng: &mut Rng) -> Vec<Query> {
+    let (pool, values, mut queries) = (sampler.pool, sampler.values(), Vec::new());
+    for (place, term_type) in sampler.subterms().filter(|(_, term_type)| pool.stocks[*term_type].endings.len() > 1) {
+        let (sort, Some(child)) = (&sampler.production().children[place], query.term.fields()[place].as_node()) else {
+            continue;
         };
-        Some(slot.set(query, value))
+        let has_state =
+            |id| (0..sampler.language.relation(id).outputs.len()).any(|output| pool.variable(id, output).is_some());
+        let joining = pool
+            .sound(sampler.language, term_type)
+            .into_iter()
+            .filter(|_| relations_of(sampler.language, term_type).any(has_state));
+        for ((_, production), ending) in joining.cartesian_product(&pool.stocks[term_type].endings) {
+            let Some((first, second)) = production.children.iter().positions(|own| own == sort).next_tuple() else {
+                continue;
+            };
+            let joined = build(values, production, rng, |inner, at, rng| match at {
+                _ if at == first => Some(child.clone()),
+                _ if at == second => renewed(values, term_type, ending, rng),
+                _ => pool.draw(values, inner, rng),
+            });
+            queries.extend(joined.map(|term| Slot::child(place).set(query, Value::Node(term))));
+        }
     }
+    queries
 }

@@ -1,192 +1,101 @@
-//! Runs one rule on many queries at once, with the oracle running its premises.
+//! Runs one rule on many queries at once, with the oracle answering its premises.
 
-use std::sync::Arc;
-
-use dashu_int::ops::BitTest;
-use semlens_language::{Answer, Env, Expr, NoValue, Query, Rule, Run, Step, Value, Var};
+use itertools::Itertools;
+use semlens_language::{Answer, Application, Next, Query, Rule};
 use semlens_oracle::Halt;
 
-use crate::ask::Asker;
+use crate::ask::{Asker, length};
 
-/// One application of a rule.
-#[derive(Clone, Debug)]
-pub struct Execution {
-    pub query: Query,
+/// A loop that doubles a value would soon fill the memory, so it is not followed past this.
+const MAX_LENGTH: usize = 2048;
+
+/// One application of a rule, at its end.
+#[derive(Clone)]
+pub struct Execution<'r> {
+    pub run: Application<'r>,
     /// `Answer::Error` where the oracle faulted on a premise.
     pub answer: Answer,
-    /// The clause that gave the result, or the number of clauses.
-    pub clause: usize,
-    pub locals: Vec<Value>,
-    /// Where that clause ran the term itself again.
-    pub recursion: Option<Query>,
-    /// Whether some clause ended at a division by zero or the like, rather than at a guard.
-    pub met_unspecified: bool,
-    step: usize,
-    is_done: bool,
+    /// Where the rule runs its own production again.
+    pub next_turn: Option<Query>,
 }
 
-pub fn execute(rule: &Rule, queries: impl IntoIterator<Item = Query>, asker: &Asker) -> Result<Vec<Execution>, Halt> {
-    run_all(rule, queries, asker, true)
+impl Execution<'_> {
+    pub fn query(&self) -> &Query {
+        self.run.query()
+    }
 }
 
-/// Follows each query from turn to turn of its loop, asking the oracle only about children. That is far cheaper than
-/// asking about a loop that never ends.
+/// Where a query is given with `false`, the rule stops at its next turn, with `Answer::GaveUp`.
+pub fn execute<'r>(
+    rule: &'r Rule,
+    queries: impl IntoIterator<Item = (Query, bool)>,
+    asker: &Asker,
+) -> Result<Vec<Execution<'r>>, Halt> {
+    let start = |(query, recurses)| {
+        let answer = Answer::GaveUp("the next turn was not run".into());
+        (Execution { run: Application::new(&rule.clauses, query), answer, next_turn: None }, recurses)
+    };
+    let mut executions = queries.into_iter().map(start).collect_vec();
+    let mut running = (0..executions.len()).collect_vec();
+    while !running.is_empty() {
+        let mut premises = Vec::new();
+        running.retain(|&place| {
+            let (execution, recurses) = &mut executions[place];
+            match execution.run.advance() {
+                Next::Done(answer) => execution.answer = answer,
+                Next::Premise(premise) if is_next_turn(execution.query(), &premise) && !*recurses => {
+                    execution.next_turn = Some(premise)
+                }
+                Next::Premise(premise) => {
+                    execution.next_turn = is_next_turn(execution.query(), &premise)
+                        .then(|| premise.clone())
+                        .or(execution.next_turn.take());
+                    premises.push(premise);
+                    return true;
+                }
+            }
+            false
+        });
+        for ((&place, answer), premise) in running.iter().zip(asker.ask(&premises)?).zip(premises) {
+            executions[place].0.run.resume(premise, answer);
+        }
+    }
+    Ok(executions.into_iter().map(|(execution, _)| execution).collect())
+}
+
+fn is_next_turn(query: &Query, premise: &Query) -> bool {
+    let is_child = || query.term.fields().iter().any(|field| field.as_node() == Some(&premise.term));
+    premise.relation == query.relation && premise.term.constructor() == query.term.constructor() && !is_child()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Course {
+    /// After so many whole turns, by this clause.
+    Ends {
+        turns: usize,
+        clause: usize,
+    },
+    Cycles,
+    GoesOn,
+}
+
+/// Follows each query from turn to turn of its loop, asking the oracle only about children.
 pub fn unroll(rule: &Rule, queries: &[Query], asker: &Asker, turns: usize) -> Result<Vec<Course>, Halt> {
     let mut courses = vec![Course::GoesOn; queries.len()];
     let mut paths: Vec<(usize, Vec<Query>)> = queries.iter().map(|query| vec![query.clone()]).enumerate().collect();
-    for _ in 0..turns {
-        let runs = run_all(rule, paths.iter().filter_map(|(_, path)| path.last().cloned()), asker, false)?;
-        let mut nexts = runs.into_iter().map(|run| run.recursion);
+    for turn in 0..turns {
+        let lasts = paths.iter().filter_map(|(_, path)| Some((path.last()?.clone(), false)));
+        let mut executions = execute(rule, lasts.collect_vec(), asker)?.into_iter();
         paths.retain_mut(|(place, path)| {
-            match nexts.next().flatten() {
-                None => courses[*place] = Course::Ends { turns: path.len() - 1 },
+            let Some(execution) = executions.next() else { return false };
+            match execution.next_turn {
+                None => courses[*place] = Course::Ends { turns: turn, clause: execution.run.clause() },
                 Some(next) if path.contains(&next) => courses[*place] = Course::Cycles,
-                // A loop that doubles a value would soon fill the memory.
-                Some(next) if next.inputs.iter().any(is_large) => return false,
+                Some(next) if length(&next) > MAX_LENGTH => return false,
                 Some(next) => path.push(next),
             }
             courses[*place] == Course::GoesOn
         });
     }
     Ok(courses)
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Course {
-    Ends { turns: usize },
-    Cycles,
-    GoesOn,
-}
-
-impl Course {
-    pub fn ends(&self) -> bool {
-        matches!(self, Course::Ends { .. })
-    }
-}
-
-fn is_large(value: &Value) -> bool {
-    match value {
-        Value::Int(number) => number.bit_len() > 2048,
-        Value::String(text) => text.len() > 2048,
-        Value::Node(node) => node.size() > 512,
-        Value::Array(array) => array.entries().values().any(is_large),
-        Value::Bool(_) | Value::BitVec(_) => false,
-    }
-}
-
-/// Whether a premise runs more than a child.
-pub fn is_recursive(run: &Run) -> bool {
-    !matches!(run.term, Expr::Var(Var::Child(_)))
-}
-
-fn run_all(
-    rule: &Rule,
-    queries: impl IntoIterator<Item = Query>,
-    asker: &Asker,
-    recurse: bool,
-) -> Result<Vec<Execution>, Halt> {
-    let mut executions: Vec<Execution> = queries.into_iter().map(Execution::new).collect();
-    loop {
-        let waiting = executions.iter_mut().enumerate().filter_map(|(place, execution)| {
-            let premise = execution.advance(rule)?;
-            execution.is_done = !recurse && execution.recursion.is_some();
-            (!execution.is_done).then_some((place, premise))
-        });
-        let (places, premises): (Vec<usize>, Vec<Query>) = waiting.unzip();
-        if premises.is_empty() {
-            return Ok(executions);
-        }
-        for (place, answer) in places.into_iter().zip(asker.ask(&premises)?) {
-            executions[place].resume(rule, answer);
-        }
-    }
-}
-
-impl Execution {
-    fn new(query: Query) -> Execution {
-        let answer = Answer::Undefined("no clause applies".into());
-        Execution {
-            query,
-            answer,
-            clause: 0,
-            locals: Vec::new(),
-            recursion: None,
-            met_unspecified: false,
-            step: 0,
-            is_done: false,
-        }
-    }
-
-    pub fn env(&self) -> Env<'_> {
-        Env { inputs: &self.query.inputs, subject: Some(&self.query.term), locals: &self.locals }
-    }
-
-    /// Goes on to the next premise, or to the end.
-    fn advance(&mut self, rule: &Rule) -> Option<Query> {
-        while !self.is_done && self.clause < rule.clauses.len() {
-            match self.take_step(rule) {
-                Ok(Some(premise)) => return Some(premise),
-                Ok(None) => {}
-                Err(NoValue::Unspecified) => {
-                    self.met_unspecified = true;
-                    self.next_clause();
-                }
-                Err(NoValue::TooLarge) => self.next_clause_after(Answer::GaveUp("a value grew too large".into())),
-            }
-        }
-        None
-    }
-
-    fn take_step(&mut self, rule: &Rule) -> Result<Option<Query>, NoValue> {
-        let clause = &rule.clauses[self.clause];
-        self.locals.resize(clause.locals.len(), Value::Bool(false));
-        let env = self.env();
-        let eval_all = |exprs: &[Expr]| exprs.iter().map(|expr| expr.eval(&env)).collect::<Result<Arc<[_]>, _>>();
-        match clause.steps.get(self.step) {
-            None => (self.answer, self.is_done) = (Answer::Outputs(eval_all(&clause.outputs)?), true),
-            Some(Step::Guard(test)) if test.holds(&env)? => self.step += 1,
-            Some(Step::Guard(_)) => self.next_clause(),
-            Some(Step::Bind(local, expr)) => {
-                let value = expr.eval(&env)?;
-                *self.locals.get_mut(*local).ok_or(NoValue::Unspecified)? = value;
-                self.step += 1;
-            }
-            Some(Step::Run(run)) => {
-                let Value::Node(term) = run.term.eval(&env)? else { return Err(NoValue::Unspecified) };
-                let premise = Query { relation: run.relation, term, inputs: eval_all(&run.inputs)? };
-                if is_recursive(run)
-                    && premise.relation == self.query.relation
-                    && premise.term.constructor() == self.query.term.constructor()
-                {
-                    self.recursion = Some(premise.clone());
-                }
-                return Ok(Some(premise));
-            }
-        }
-        Ok(None)
-    }
-
-    fn resume(&mut self, rule: &Rule, answer: Answer) {
-        match (answer, rule.clauses[self.clause].steps.get(self.step)) {
-            (Answer::Outputs(outputs), Some(Step::Run(run))) => {
-                for (&local, value) in run.outputs.iter().zip(outputs.iter()) {
-                    self.locals.get_mut(local).into_iter().for_each(|local| *local = value.clone());
-                }
-                self.step += 1;
-            }
-            (answer @ Answer::Error(_), _) => (self.answer, self.is_done) = (answer, true),
-            (answer @ Answer::GaveUp(_), _) => self.next_clause_after(answer),
-            _ => self.next_clause(),
-        }
-    }
-
-    fn next_clause(&mut self) {
-        (self.clause, self.step, self.recursion) = (self.clause + 1, 0, None);
-    }
-
-    /// A later clause may still give a result. If none does, this is the answer.
-    fn next_clause_after(&mut self, answer: Answer) {
-        self.answer = answer;
-        self.next_clause();
-    }
 }

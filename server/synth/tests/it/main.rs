@@ -4,4 +4,6 @@ mod expressions;
 mod failures;
 mod flows;
 mod languages;
+mod layers;
 mod support;
+mod terms;

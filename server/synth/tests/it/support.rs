@@ -6,7 +6,11 @@ use semlens_language::{Language, Rule, RuleId, read};
 use semlens_oracle::{Rules, Stop};
 use semlens_synth::Learner;
 
+use crate::terms::Terms;
+
 const FUEL: usize = 300;
+/// How many terms of each production a learned rule is compared on.
+const COMPARED: usize = 600;
 
 pub fn language(text: &str) -> Arc<Language> {
     let source = read(text);
@@ -27,9 +31,9 @@ pub fn id(language: &Language, production: &str) -> RuleId {
     language.rule_ids().find(|&id| *language.production(id).name == *production).expect("no such production")
 }
 
-/// Learns the rules, runs them against the written ones on samples of another seed, and gives each on one line.
+/// Learns the rules, runs them against the written ones on terms that the engine did not make, and gives each on one line.
 pub fn learn(written: &Arc<Language>, ids: impl IntoIterator<Item = RuleId>) -> Vec<String> {
-    let (learner, judge, stop) = (learner(written, 1), learner(written, 77), Stop::default());
+    let (learner, mut terms, stop) = (learner(written, 1), Terms::new(written), Stop::default());
     let learn = |id| match learner.learn(id, &[], &stop).result {
         Ok(rule) => (id, rule),
         Err(failure) => panic!("no rule for {}: {failure:?}", written.production(id).name),
@@ -38,9 +42,11 @@ pub fn learn(written: &Arc<Language>, ids: impl IntoIterator<Item = RuleId>) -> 
     let mut lines = Vec::new();
     for (&id, rule) in &rules {
         let case = print::case(written, id, rule, &Layout::default()).split_whitespace().collect::<Vec<_>>().join(" ");
-        let samples = judge.sample(id, 200, &stop).unwrap();
-        assert!(samples.iter().any(|(_, answer)| answer.is_definite()), "{case} was compared on nothing");
-        for (query, answer) in samples.into_iter().filter(|(_, answer)| answer.is_definite()) {
+        let queries = (0..COMPARED).map(|_| terms.query(id));
+        let samples: Vec<_> =
+            queries.map(|query| (written.run_by(&|id| written.written_rule(id), &query, FUEL), query)).collect();
+        assert!(samples.iter().any(|(answer, _)| answer.is_definite()), "{case} was compared on nothing");
+        for (answer, query) in samples.into_iter().filter(|(answer, _)| answer.is_definite()) {
             let by_rules = written.run_by(&|id| rules.get(&id).or(written.written_rule(id)), &query, 4 * FUEL);
             assert_eq!(by_rules.outputs(), answer.outputs(), "{case} on {query:?}");
         }

@@ -5,13 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use semlens_language::{Rule, RuleId};
-use semlens_synth::{Depth, Failure, Report, Stats, Verdict};
+use semlens_synth::{Failure, Refutation, Report, Rigor, Stats, Verdict};
 
 use super::Run;
-use crate::audit::Refutation;
 use crate::options::{Backend, Scope};
 use crate::session::work::Task;
-use crate::session::{RuleStatus, State};
+use crate::session::{Event, RuleStatus, State};
 
 /// How many audits one run makes, if each finds a wrong rule.
 const MOST_AUDITS: u64 = 6;
@@ -25,7 +24,7 @@ impl Run<'_> {
         }
         let statuses = self.session.rules(self.analysis);
         let rules = statuses.iter().filter_map(|status| Some((status.id, self.best_rule(status)?)));
-        self.schedule.add(Task::Audit { rules: rules.collect(), round: self.audits });
+        self.queue(Task::Audit { rules: rules.collect(), round: self.audits });
         (self.needs_audit, self.audits) = (false, self.audits + 1);
     }
 
@@ -39,8 +38,16 @@ impl Run<'_> {
         }
     }
 
+    /// Records why the last audit did not end, if it did not.
+    pub(super) fn note_audit(&mut self, trouble: Option<&str>) {
+        let before = std::mem::replace(&mut self.session.memory().unaudited, trouble.map(semlens_lint::failed));
+        if before.is_some() || trouble.is_some() {
+            (self.on_event)(Event::Findings);
+        }
+    }
+
     pub(super) fn audited(&mut self, rules: &BTreeMap<RuleId, Arc<Rule>>, refutations: Vec<Refutation>) {
-        for Refutation { id, counterexample, hidden } in refutations {
+        for Refutation { id, counterexample, hidden, .. } in refutations {
             let written = self.language.written_rule(id) == Some(&rules[&id]);
             if written && self.options.scope == Scope::MissingRules {
                 continue;
@@ -49,14 +56,14 @@ impl Run<'_> {
             self.finished = self.finished.saturating_sub(1);
             self.advance(id, Duration::ZERO, |run, record| {
                 let witnesses = record.witnesses.clone();
-                let test = (rules[&id].clone(), written, Depth::Thorough);
-                let next = run.tested(id, record, test, Verdict::Mismatch(counterexample));
+                let test = (rules[&id].clone(), written, Rigor::Standard);
+                let next = run.tested(id, record, test, (Verdict::Mismatch(counterexample), Default::default()));
                 let Some(hidden) = hidden else { return next };
                 // No search could explain the counterexample, so a later one is not burdened with it.
                 record.witnesses = witnesses;
                 let result = Err(Failure::HiddenState(Box::new(hidden)));
                 let report = Report { result, stats: Stats::default(), witnesses: Vec::new() };
-                run.searched(id, record, (report, None), run.options.rule_limit, Duration::ZERO);
+                run.searched(id, record, (report.into(), None), run.options.rule_limit, Duration::ZERO);
                 None
             });
         }

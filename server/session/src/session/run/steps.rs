@@ -10,7 +10,7 @@ use semlens_ide::Held;
 use semlens_language::read::RuleState;
 use semlens_language::{Query, Rule, RuleId};
 use semlens_oracle::Halt;
-use semlens_synth::{Depth, Failure, Report, Stats, Verdict};
+use semlens_synth::{Evidence, Examination, Failure, Rigor, Stats, Verdict};
 
 use super::Run;
 use crate::options::Scope;
@@ -19,40 +19,55 @@ use crate::session::explain::Explainer;
 use crate::session::futile::{Behaviour, Explanation, Futile};
 use crate::session::record::{Outcome, Phase, Record, Trouble, problem};
 use crate::session::schedule::Active;
-use crate::session::work::{Done, Reason, Task};
+use crate::session::work::{Done, Task};
 
 /// How many counterexamples are remembered for one production.
 const WITNESSES_KEPT: usize = 48;
 
+fn search(id: RuleId, limit: Option<Duration>, is_awaited: bool) -> Task {
+    Task::Search { id, limit, is_awaited, stage: 0, progress: Default::default() }
+}
+
 impl Run<'_> {
     pub(super) fn first_step(&self, id: RuleId, record: &mut Record) -> Option<Task> {
+        if self.deep.is_some() {
+            return self.deep_step(id, record);
+        }
         if self.analysis.source().rule_state(id) == RuleState::Absent {
-            return self.learning_step(id, record, Reason::New);
+            return self.learning_step(id, record, false);
         }
         let rule = self.language.written_rule(id).filter(|_| self.options.scope == Scope::Everything)?;
-        Some(Task::Test { id, rule: Arc::new(rule.clone()), written: true, depth: Depth::Quick })
+        Some(Task::Test { id, rule: Arc::new(rule.clone()), written: true, rigor: Rigor::Quick })
     }
 
-    fn learning_step(&self, id: RuleId, record: &mut Record, reason: Reason) -> Option<Task> {
+    /// Only a rule that has passed is tested more deeply.
+    fn deep_step(&self, id: RuleId, record: &Record) -> Option<Task> {
+        let (rigor, has_passed) =
+            (Rigor::Deep(self.deep?), |outcome: &Outcome| outcome.basis == self.basis && outcome.trouble.is_none());
+        if self.analysis.source().rule_state(id) == RuleState::Absent {
+            let rule = record.learned.as_ref().filter(|_| record.search.as_ref().is_some_and(has_passed))?;
+            return Some(Task::Test { id, rule: rule.carry(self.language, id)?, written: false, rigor });
+        }
+        let is_refuted = record.verdict.as_ref().is_some_and(|(outcome, _)| !has_passed(outcome));
+        let rule = self.language.written_rule(id).filter(|_| self.options.scope == Scope::Everything && !is_refuted)?;
+        Some(Task::Test { id, rule: Arc::new(rule.clone()), written: true, rigor })
+    }
+
+    fn learning_step(&self, id: RuleId, record: &mut Record, is_awaited: bool) -> Option<Task> {
         if let Some(&(_, limit)) = self.options.again.iter().find(|(other, _)| *other == id) {
-            return Some(Task::Search { id, limit: Some(limit), reason: Reason::Awaited });
+            return Some(search(id, Some(limit), true));
         }
         match record.futile.clone().filter(|futile| futile.covers(self.problem(id), self.options.rule_limit)) {
             Some(futile) => Some(Task::Compare { id, futile }),
-            None => Some(self.test_or_search(id, record, reason)),
+            None => Some(self.test_or_search(id, record, is_awaited)),
         }
     }
 
-    fn test_or_search(&self, id: RuleId, record: &Record, reason: Reason) -> Task {
+    fn test_or_search(&self, id: RuleId, record: &Record, is_awaited: bool) -> Task {
         match record.learned.as_ref().and_then(|learned| learned.carry(self.language, id)) {
-            Some(rule) => Task::Test { id, rule, written: false, depth: Depth::Quick },
-            None => self.search_step(id, record, reason),
+            Some(rule) => Task::Test { id, rule, written: false, rigor: Rigor::Quick },
+            None => search(id, self.options.rule_limit, is_awaited),
         }
-    }
-
-    fn search_step(&self, id: RuleId, record: &Record, reason: Reason) -> Task {
-        let reason = if record.futile.is_some() && reason == Reason::New { Reason::Hard } else { reason };
-        Task::Search { id, limit: self.options.rule_limit, reason }
     }
 
     fn problem(&self, id: RuleId) -> u64 {
@@ -73,9 +88,25 @@ impl Run<'_> {
         witnesses
     }
 
-    pub(super) fn conclude(&mut self, Active { task, started, put_off, .. }: Active, done: Done) {
+    /// Notes the rule that a running search has under test.
+    pub(super) fn show_candidate(&mut self, ticket: u64, rule: Option<Rule>) {
+        let Some(id) = self.schedule.task(ticket).and_then(Task::id) else { return };
+        let candidate = rule.map(|rule| self.hold(id, Arc::new(rule)));
+        let last =
+            std::mem::replace(&mut self.session.memory().record_mut(self.language, id).candidate, candidate.clone());
+        if last.is_some() || candidate.is_some() {
+            self.announce(id);
+        }
+    }
+
+    pub(super) fn conclude(&mut self, Active { task, started, .. }: Active, done: Done) {
         let spent = started.elapsed();
-        if let Done::Tested(Verdict::Failed(failure)) | Done::Searched(Report { result: Err(failure), .. }, _) = &done {
+        let failure = match &done {
+            Done::Tested(Examination { verdict: Verdict::Failed(failure), .. }) => Some(failure),
+            Done::Searched(outcome, _) => outcome.report.result.as_ref().err(),
+            _ => None,
+        };
+        if let Some(failure) = failure {
             if let Failure::Halted(Halt::Broken(fault)) = failure {
                 self.broken.get_or_insert_with(|| fault.clone());
                 self.stop.cancel();
@@ -84,35 +115,42 @@ impl Run<'_> {
             if self.stop.check() == Err(Halt::Cancelled) || self.broken.is_some() {
                 return self.abandon(&task, spent);
             }
-            if let (Task::Search { id, limit, .. }, true) = (&task, put_off) {
-                let later = Task::Search { id: *id, limit: *limit, reason: Reason::Hard };
-                return self.advance(*id, spent, |_, _| Some(later));
-            }
         }
         match (task, done) {
-            (Task::Test { id, rule, written, depth }, Done::Tested(verdict)) => {
-                self.advance(id, spent, |run, record| run.tested(id, record, (rule, written, depth), verdict));
-            }
-            (Task::Search { id, limit, .. }, Done::Searched(report, behaviour)) => {
+            (Task::Test { id, rule, written, rigor }, Done::Tested(Examination { verdict, evidence, .. })) => {
                 self.advance(id, spent, |run, record| {
-                    run.searched(id, record, (report, behaviour), limit, spent);
-                    None
+                    run.tested(id, record, (rule, written, rigor), (verdict, evidence))
+                });
+            }
+            (Task::Search { id, limit, is_awaited, stage, progress }, Done::Paused) => {
+                self.advance(id, spent, |_, _| {
+                    Some(Task::Search { id, limit, is_awaited, stage: stage + 1, progress })
+                });
+            }
+            (Task::Search { id, limit, .. }, Done::Searched(outcome, behaviour)) => {
+                self.advance(id, spent, |run, record| {
+                    run.searched(id, record, (*outcome, behaviour), limit, record.activity.elapsed);
+                    run.deep_step(id, record).filter(|task| matches!(task, Task::Test { written: false, .. }))
                 });
             }
             (Task::Compare { id, futile }, Done::Compared { is_unchanged }) => {
                 self.advance(id, spent, |run, record| {
                     if !is_unchanged {
-                        return Some(run.test_or_search(id, record, Reason::New));
+                        return Some(run.test_or_search(id, record, false));
                     }
                     let trouble = Trouble::Other(futile.explanation.finding(run.language, id));
-                    record.search = Some(Outcome { basis: run.basis, stats: Stats::default(), trouble: Some(trouble) });
+                    record.search = Some(Outcome::of(run.basis, Default::default(), Some(trouble)));
                     record.limit = futile.limit;
                     None
                 })
             }
-            (Task::Audit { rules, .. }, Done::Audited(found)) if self.stop.check() != Err(Halt::Cancelled) => {
+            (Task::Audit { rules, .. }, Done::Audited { found, is_complete })
+                if self.stop.check() != Err(Halt::Cancelled) =>
+            {
+                self.note_audit((!is_complete).then_some("the test of all rules together ran out of time"));
                 self.audited(&rules, found);
             }
+            (Task::Audit { .. }, Done::Panicked(message)) => self.note_audit(Some(&message)),
             (_, Done::Probed(facts)) if self.stop.check() != Err(Halt::Cancelled) => {
                 self.session.memory().facts = facts;
                 (self.on_event)(Event::Findings);
@@ -131,9 +169,18 @@ impl Run<'_> {
     /// Ends the work on a production because the run is over.
     pub(super) fn abandon(&mut self, task: &Task, spent: Duration) {
         let halt = self.broken.clone().map_or(self.stop.check().err(), |fault| Some(Halt::Broken(fault)));
+        if let (Task::Search { id, limit, progress, .. }, Some(Halt::TimedOut)) = (task, &halt)
+            && let Some(outcome) = progress.abandon()
+        {
+            return self.advance(*id, spent, |run, record| {
+                run.searched(*id, record, (outcome, None), *limit, record.activity.elapsed);
+                None
+            });
+        }
         // An old result is better than none, unless the run was meant to be the last word.
         let keeps_old_result = self.broken.is_some() && matches!(task, Task::Test { .. });
-        let halt = halt.filter(|halt| *halt != Halt::Cancelled && !keeps_old_result);
+        let is_extra = matches!(task, Task::Test { rigor: Rigor::Deep(_), .. });
+        let halt = halt.filter(|halt| *halt != Halt::Cancelled && !keeps_old_result && !is_extra);
         self.give_up(task, spent, |explainer, written| {
             Some(explainer.failure(&Failure::Halted(halt?), written, spent))
         });
@@ -144,7 +191,7 @@ impl Run<'_> {
         let written = if let Task::Test { rule, written: true, .. } = task { Some(rule.clone()) } else { None };
         self.advance(id, spent, |run, record| {
             match why(run.explainer(id), written.is_some()) {
-                Some(trouble) => run.settle(id, record, written, Stats::default(), Some(trouble)),
+                Some(trouble) => run.settle(id, record, written, Default::default(), Some(trouble)),
                 None if run.broken.is_some() => run.mark_stale(record),
                 None => {}
             }
@@ -162,15 +209,17 @@ impl Run<'_> {
         let session = self.session;
         let mut record = session.memory().record(self.language, id).cloned().unwrap_or_default();
         record.activity.elapsed += spent;
+        record.candidate = None;
         let next = step(self, &mut record);
         record.activity.phase = match &next {
             None => Phase::Idle,
-            Some(Task::Test { depth: Depth::Thorough, .. }) => Phase::Testing,
+            Some(Task::Test { rigor: Rigor::Standard, .. }) => Phase::Testing,
+            Some(Task::Search { stage: 1.., .. }) => Phase::Searching,
             Some(_) => Phase::Waiting,
         };
         *session.memory().record_mut(self.language, id) = record;
         match next {
-            Some(task) => self.schedule.add(task),
+            Some(task) => self.queue(task),
             None => self.finished += 1,
         }
         self.announce(id);
@@ -180,22 +229,29 @@ impl Run<'_> {
         &mut self,
         id: RuleId,
         record: &mut Record,
-        test: (Arc<Rule>, bool, Depth),
-        verdict: Verdict,
+        test: (Arc<Rule>, bool, Rigor),
+        (verdict, evidence): (Verdict, Evidence),
     ) -> Option<Task> {
-        let (rule, written, depth) = test;
+        let (rule, written, rigor) = test;
         let as_written = written.then(|| rule.clone());
         match verdict {
-            Verdict::Agrees(_) if depth == Depth::Quick => {
-                Some(Task::Test { id, rule, written, depth: Depth::Thorough })
+            Verdict::Agrees(_) if rigor == Rigor::Quick => {
+                Some(Task::Test { id, rule, written, rigor: Rigor::Standard })
             }
+            // A remembered rule must have the evidence that a new one needs.
+            Verdict::Agrees(_) if !written && rigor == Rigor::Standard && !evidence.untested.is_empty() => {
+                record.search.take_if(|search| search.trouble.is_none());
+                Some(search(id, self.options.rule_limit, false))
+            }
+            // A deep test that is cut short takes nothing from what the rule has passed.
+            Verdict::Failed(Failure::Halted(_)) if matches!(rigor, Rigor::Deep(_)) => None,
             Verdict::Agrees(stats) => {
-                self.settle(id, record, as_written, stats, None);
+                self.settle(id, record, as_written, (stats, evidence), None);
                 None
             }
             Verdict::Failed(failure) => {
                 let trouble = self.explainer(id).failure(&failure, written, record.activity.elapsed);
-                self.settle(id, record, as_written, Stats::default(), Some(trouble));
+                self.settle(id, record, as_written, Default::default(), Some(trouble));
                 None
             }
             Verdict::Mismatch(found) => {
@@ -203,10 +259,10 @@ impl Run<'_> {
                 // The interpreter may have changed in a file that is not watched, so the basis says nothing here.
                 record.search.take_if(|search| search.trouble.is_none());
                 if !written {
-                    return Some(self.search_step(id, record, Reason::Awaited));
+                    return Some(search(id, self.options.rule_limit, true));
                 }
-                self.settle(id, record, as_written, Stats::default(), Some(self.explainer(id).mismatch(&found)));
-                self.learning_step(id, record, Reason::Awaited)
+                self.settle(id, record, as_written, Default::default(), Some(self.explainer(id).mismatch(&found)));
+                self.learning_step(id, record, true)
             }
         }
     }
@@ -215,15 +271,16 @@ impl Run<'_> {
         &mut self,
         id: RuleId,
         record: &mut Record,
-        (report, behaviour): (Report, Option<Behaviour>),
+        (outcome, behaviour): (semlens_synth::Outcome, Option<Behaviour>),
         limit: Option<Duration>,
         spent: Duration,
     ) {
+        let trouble = self.explainer(id).outcome(&outcome, spent);
+        let semlens_synth::Outcome { report, evidence, techniques, .. } = outcome;
         self.remember(id, record, report.witnesses);
-        let trouble = report.result.as_ref().err().map(|failure| self.explainer(id).failure(failure, false, spent));
         let explanation = if let Some(Trouble::Other(it)) = &trouble { Some(Explanation::of(it)) } else { None };
-        self.settle(id, record, None, report.stats, trouble);
-        record.limit = limit;
+        self.settle(id, record, None, (report.stats, evidence), trouble);
+        (record.limit, record.techniques) = (limit, techniques);
         if let Ok(rule) = report.result {
             record.learned = Some(self.hold(id, Arc::new(rule)));
         } else if let (Some(behaviour), Some(explanation), Ok(())) = (behaviour, explanation, self.stop.check()) {
@@ -240,10 +297,10 @@ impl Run<'_> {
         id: RuleId,
         record: &mut Record,
         written: Option<Arc<Rule>>,
-        stats: Stats,
+        tested: (Stats, Evidence),
         trouble: Option<Trouble>,
     ) {
-        let outcome = Outcome { basis: self.basis, stats, trouble };
+        let outcome = Outcome::of(self.basis, tested, trouble);
         match written {
             Some(rule) => record.verdict = Some((outcome, self.hold(id, rule))),
             None => (record.search, record.futile) = (Some(outcome), None),

@@ -1,0 +1,93 @@
+//! Flows in which runs are given computed inputs, found one change at a time: each must explain more of the results.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use semlens_oracle::Halt;
+
+use super::descent::descents;
+use super::lab::{Lab, PlanSource};
+use super::moves::Moves;
+use super::plan::Plan;
+use super::score::score;
+use super::threaded::{Threaded, again, parallel};
+use crate::ask::Example;
+use crate::order::Order;
+use crate::schedule::Price;
+
+/// The examples that plans are scored on, and the unexplained ones among them that each move is tried on first.
+const ROWS: usize = 96;
+const SCREEN_ROWS: usize = 16;
+/// How many of the moves that pass that screen are scored in full.
+const FINALISTS: usize = 8;
+/// The most changes to one plan, and how many plain plans are started from.
+const STEPS: usize = 5;
+const STARTS: usize = 2;
+/// For each plan that is asked for, how many moves are tried in one step.
+const MOVES: usize = 12;
+
+pub struct Climb;
+
+impl PlanSource for Climb {
+    fn price(&self, lab: &Lab) -> Option<Price> {
+        (!lab.is_operator).then_some(Price::Searched)
+    }
+
+    fn plans(&self, lab: &Lab, most: usize) -> Result<Vec<Plan>, Halt> {
+        let (wiring, examples) = (lab.wiring, lab.results(ROWS));
+        // Where there is state, each start has a next turn, which the rule is free to leave out.
+        let plain = Threaded::Once.listed(wiring, FINALISTS).into_iter().chain([parallel(wiring)]);
+        let plain = plain.map(|plan| if wiring.has_state() { again(wiring, &plan) } else { plan });
+        let starts =
+            Threaded::Loops.listed(wiring, if wiring.has_state() { STARTS } else { 0 }).into_iter().chain(plain);
+        let starts = ranked(lab, starts.unique().collect(), &examples)?;
+        let mut found: Vec<(usize, Plan)> = Vec::new();
+        for start in starts.into_iter().take(STARTS) {
+            let mut best = start;
+            for _ in 0..STEPS {
+                let better = step(lab, &best.1, &examples, MOVES * most)?;
+                better.first().into_iter().for_each(|(points, plan)| tracing::trace!(from = best.0, points, %plan));
+                found.extend(better.iter().cloned());
+                match better.into_iter().next().filter(|(points, _)| *points > best.0 && !lab.is_spent()) {
+                    Some(next) => best = next,
+                    None => break,
+                }
+            }
+        }
+        let mut plans =
+            found.into_iter().ordered_by(|(points, _)| Reverse(*points)).map(|(_, plan)| plan).unique().collect_vec();
+        // A recursion whose result is computed with, as a sum is, explains nothing by copying.
+        let recursions = plans.first().map(|best| descents(lab, best, most / 2)).transpose()?.unwrap_or_default();
+        plans.truncate(most);
+        Ok(recursions.into_iter().interleave(plans).take(most).collect())
+    }
+}
+
+/// The plans with their points, the best first.
+fn ranked(lab: &Lab, plans: Vec<Plan>, examples: &[Example]) -> Result<Vec<(usize, Plan)>, Halt> {
+    let mut scored = Vec::new();
+    for plan in plans.into_iter().take_while(|_| !lab.is_spent()) {
+        let points = score(lab, &lab.observe(&plan, examples)?).points;
+        tracing::trace!(rows = examples.len(), points, %plan);
+        scored.push((points, plan));
+    }
+    scored = scored.into_iter().ordered_by(|(points, _)| Reverse(*points)).collect();
+    Ok(scored)
+}
+
+/// The best of the plans that are one move away.
+fn step(lab: &Lab, plan: &Plan, examples: &[Example], most: usize) -> Result<Vec<(usize, Plan)>, Halt> {
+    let observed = lab.observe(plan, examples)?;
+    let unexplained = score(lab, &observed).unexplained;
+    let screen = unexplained.iter().take(SCREEN_ROWS).map(|row| examples[row].clone()).collect_vec();
+    let moves = Moves::new(lab, &observed).all().into_iter().take(most);
+    // A run that only gives truth values explains nothing itself. It sorts the rows, which only all of them show.
+    let is_test = |run: &super::plan::PlannedRun| {
+        plan.runs.contains(run)
+            || lab.wiring.relation(run.relation).output_params().all(|it| it.sort == semlens_language::Sort::Bool)
+    };
+    let (tests, others): (Vec<Plan>, Vec<Plan>) = moves.partition(|new| new.runs.iter().all(is_test));
+    let screened = if screen.is_empty() { Vec::new() } else { ranked(lab, others, &screen)? };
+    let finalists = screened.into_iter().map(|(_, plan)| plan).take(FINALISTS).chain(tests.into_iter().take(FINALISTS));
+    ranked(lab, finalists.collect(), examples)
+}

@@ -1,0 +1,112 @@
+//! Local rewrites of an expression.
+
+use dashu_int::IBig;
+use dashu_int::ops::PowerOfTwo;
+use itertools::Itertools;
+use semlens_language::{BitVec, Env, Expr, Op, Sort, Value};
+
+use crate::build::{binary, bitvec, connect, ite, not, sum, unary};
+use crate::expr::rewritten;
+
+pub fn rewrite(expr: &Expr) -> Expr {
+    rewritten(expr, &|expr| step(&expr).unwrap_or(expr))
+}
+
+fn vector(expr: &Expr) -> Option<&BitVec> {
+    if let Expr::Const(Value::BitVec(vector)) = expr { Some(vector) } else { None }
+}
+
+fn is_constant(expr: &Expr) -> bool {
+    matches!(expr, Expr::Const(_))
+}
+
+/// One step at the root, whose arguments are rewritten already.
+fn step(expr: &Expr) -> Option<Expr> {
+    use Op::*;
+    let Expr::App(op, args) = expr else { return None };
+    let mirrors = [(Lt, Gt), (Le, Ge), (BvUlt, BvUgt), (BvUle, BvUge), (BvSlt, BvSgt), (BvSle, BvSge)];
+    let mirrored =
+        mirrors.iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|(own, _)| *own == op).map(|(_, other)| other);
+    let commuted = matches!(op, Eq | BvAnd | BvOr | BvXor | BvMul).then_some(op);
+    Some(match (op, &args[..]) {
+        (Not, [only]) => not(only),
+        (And | Or, _) => connect(op.clone(), args.iter().cloned()),
+        (BvNot, [Expr::App(BvNot, only)]) | (BvNeg, [Expr::App(BvNeg, only)]) => only[0].clone(),
+        (Distinct, [left, right]) => not(&binary(Eq, left, right)),
+        (Ite, [test, then, Expr::App(Ite, inner)]) if *then == inner[1] => {
+            ite(&connect(Or, [test.clone(), inner[0].clone()]), then, &inner[2])
+        }
+        (Ite, [test, then, otherwise]) => ite(test, then, otherwise),
+        (Extract(..) | ZeroExtend(_) | SignExtend(_) | Concat | BvNot, _) if args.iter().all(is_constant) => {
+            Expr::Const(expr.eval(&Env::default()).ok()?)
+        }
+        (_, [left, right]) if is_constant(left) && !is_constant(right) && mirrored.or(commuted).is_some() => {
+            rewrite(&binary(mirrored.or(commuted)?.clone(), right, left))
+        }
+        (BvMul | BvUdiv | BvUrem, [left, right]) if vector(right)?.bits().is_power_of_two() => {
+            let (width, bits) = (vector(right)?.width(), vector(right)?.bits());
+            match op {
+                BvUrem => binary(BvAnd, left, &bitvec(width, bits - 1u8)),
+                _ => binary(if *op == BvMul { BvShl } else { BvLshr }, left, &bitvec(width, bits.trailing_zeros()?)),
+            }
+        }
+        (Add | Sub | Neg | Mul | BvAdd | BvSub, _) => collected(expr)?,
+        (Extract(high, low), [Expr::App(Extract(_, base), whole)]) => {
+            unary(Extract(high + base, low + base), &whole[0])
+        }
+        (Concat, [high, Expr::App(Ite, arms)]) if arms[1..].iter().all(is_constant) => match high {
+            Expr::Const(_) => rewrite(&ite(&arms[0], &binary(Concat, high, &arms[1]), &binary(Concat, high, &arms[2]))),
+            Expr::App(Concat, inner) if is_constant(&inner[1]) => {
+                binary(Concat, &inner[0], &rewrite(&binary(Concat, &inner[1], &args[1])))
+            }
+            _ => return None,
+        },
+        (Concat, [high, low]) if vector(high)?.bits().is_zero() => unary(ZeroExtend(vector(high)?.width()), low),
+        (ZeroExtend(outer), [Expr::App(ZeroExtend(inner), only)]) => unary(ZeroExtend(outer + inner), &only[0]),
+        (Concat, [Expr::App(ZeroExtend(extra), high), low]) => {
+            unary(ZeroExtend(*extra), &binary(Concat, &high[0], low))
+        }
+        (StrSubstr, [text, start, Expr::Const(one)]) if *one == Value::int(1) => binary(StrAt, text, start),
+        _ => return None,
+    })
+}
+
+/// A sum with its like terms and constants gathered, and with what is negative subtracted.
+fn collected(expr: &Expr) -> Option<Expr> {
+    /// The sort is known from a constant, or does not matter.
+    fn gather(expr: &Expr, sign: IBig, parts: &mut Vec<(IBig, Option<Expr>)>, sort: &mut Option<Sort>) -> Option<()> {
+        let mut add = |factor: IBig, part: Option<Expr>| match parts.iter_mut().find(|(_, known)| *known == part) {
+            Some((known, _)) => *known += factor,
+            None => parts.push((factor, part)),
+        };
+        match expr {
+            Expr::Const(Value::Int(number)) => (add(number * sign, None), *sort = Some(Sort::Int)).0,
+            Expr::Const(Value::BitVec(own)) => {
+                (add(own.signed() * sign, None), *sort = Some(Sort::BitVec(own.width()))).0
+            }
+            Expr::Const(_) => return None,
+            Expr::App(op @ (Op::Add | Op::Sub | Op::BvAdd | Op::BvSub), args) => {
+                let later = if matches!(op, Op::Add | Op::BvAdd) { sign.clone() } else { -&sign };
+                gather(&args[0], sign, parts, sort)?;
+                args[1..].iter().try_for_each(|arg| gather(arg, later.clone(), parts, sort))?
+            }
+            Expr::App(Op::Neg | Op::BvNeg, args) => gather(&args[0], -sign, parts, sort)?,
+            Expr::App(Op::Mul, args) => match &args[..] {
+                [Expr::Const(Value::Int(factor)), part] | [part, Expr::Const(Value::Int(factor))] => {
+                    (add(sign * factor, Some(part.clone())), *sort = Some(Sort::Int)).0
+                }
+                _ => add(sign, Some(expr.clone())),
+            },
+            _ => add(sign, Some(expr.clone())),
+        }
+        Some(())
+    }
+    let (mut parts, mut sort) = (Vec::new(), None);
+    gather(expr, IBig::ONE, &mut parts, &mut sort)?;
+    let constant = parts.iter().find(|(_, part)| part.is_none()).map_or(IBig::ZERO, |(constant, _)| constant.clone());
+    let multiples = parts.into_iter().filter_map(|(factor, part)| Some((factor, part?))).collect_vec();
+    let is_plain = multiples.iter().all(|(factor, _)| [1, -1].map(IBig::from).contains(factor));
+    let is_bits = matches!(expr, Expr::App(Op::BvAdd | Op::BvSub, _));
+    let sort = sort.or_else(|| is_plain.then_some(if is_bits { Sort::BitVec(1) } else { Sort::Int }))?;
+    Some(sum(&sort, multiples, &constant))
+}

@@ -1,0 +1,165 @@
+//! Takes a goal through the list of techniques, and keeps the cheapest expression.
+
+use std::cell::RefCell;
+use std::ops::Deref;
+
+use rustc_hash::FxHashMap;
+use semlens_language::{Expr, Sort, Value};
+use semlens_oracle::Stop;
+
+use super::blocks::Blocks;
+use crate::library::Toolbox;
+use crate::schedule::{Budget, Effort};
+use crate::table::{Goal, Rows, Table, Term};
+
+/// One way to find an expression.
+pub trait Technique: Sync {
+    fn applies(&self, solver: &Solver, goal: &Goal, scope: Scope) -> bool;
+
+    /// An expression that meets the goal. One that costs more than `scope.limit` is of no use.
+    fn find(&self, solver: &Solver, goal: &Goal, scope: Scope) -> Option<Term>;
+}
+
+/// A technique's place in the list.
+pub struct Listed {
+    pub name: &'static str,
+    pub technique: &'static dyn Technique,
+    /// It is skipped if an expression of this cost is at hand: it would hardly find a cheaper one.
+    pub unless: usize,
+}
+
+/// What is asked for one goal or subgoal.
+#[derive(Clone, Copy, Debug)]
+pub struct Scope {
+    pub effort: Effort,
+    /// The most that the expression may cost.
+    pub limit: usize,
+    /// Whether it may be a conditional.
+    pub has_cases: bool,
+    /// How much deeper subgoals may nest.
+    pub depth: usize,
+}
+
+impl Scope {
+    pub fn new(effort: Effort) -> Scope {
+        Scope { effort, limit: usize::MAX, has_cases: true, depth: effort.budget().depth }
+    }
+
+    pub fn budget(self) -> &'static Budget {
+        self.effort.budget()
+    }
+
+    /// For a subgoal.
+    pub fn inner(self) -> Scope {
+        Scope { depth: self.depth.saturating_sub(1), ..self }
+    }
+
+    pub fn light(self) -> Scope {
+        Scope { effort: Effort::Light, ..self }
+    }
+
+    pub fn without_cases(self) -> Scope {
+        Scope { has_cases: false, ..self }
+    }
+
+    pub fn within(self, limit: usize) -> Scope {
+        Scope { limit: self.limit.min(limit), ..self }
+    }
+}
+
+/// What all searches of one fit share.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub toolbox: &'a Toolbox<'a>,
+    pub techniques: &'static [Listed],
+    pub effort: Effort,
+    /// The reading of the table's meter at which the fit gives up.
+    pub deadline: usize,
+    pub stop: &'a Stop,
+}
+
+/// A term, with the technique that found it.
+type Credited = (Term, &'static str);
+
+/// Searches over some of a table's columns. Once stopped, it finds less; the caller must look at the `Stop`.
+pub struct Solver<'a> {
+    pub context: Context<'a>,
+    blocks: Blocks<'a>,
+    /// The best that was found for each goal that had no limit on its cost. Techniques pose many subgoals twice.
+    known: RefCell<FxHashMap<(u64, Effort, bool), Option<Credited>>>,
+}
+
+impl<'a> Deref for Solver<'a> {
+    type Target = Blocks<'a>;
+
+    fn deref(&self) -> &Blocks<'a> {
+        &self.blocks
+    }
+}
+
+impl<'a> Solver<'a> {
+    /// Earlier columns are preferred. `sorts` are those of the goals.
+    pub fn new(context: Context<'a>, table: &'a Table<'a>, columns: Vec<Term>, sorts: &[Sort]) -> Solver<'a> {
+        let blocks = Blocks::new(table, context.toolbox, context.effort, context.stop, columns, sorts);
+        Solver { context, blocks, known: RefCell::default() }
+    }
+
+    /// A solver over other columns of the same table, which may be abbreviations.
+    pub fn over(&self, columns: Vec<Term>, goal: &Goal) -> Solver<'a> {
+        Solver::new(self.context, self.table, columns, std::slice::from_ref(&goal.sort))
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.table.meter.spent() >= self.context.deadline || self.context.stop.check().is_err()
+    }
+
+    pub fn solve(&self, goal: &Goal, scope: Scope) -> Option<Term> {
+        Some(self.solve_named(goal, scope)?.0)
+    }
+
+    /// The expression, with the name of the technique that found it.
+    pub fn solve_named(&self, goal: &Goal, scope: Scope) -> Option<(Term, &'static str)> {
+        let wanted: Vec<_> = goal.rows.iter().map(|row| goal.words[row]).collect();
+        let key = (crate::random::hash((&goal.sort, &goal.rows, wanted)), scope.effort, scope.has_cases);
+        if let Some(known) = self.known.borrow().get(&key) {
+            return known.clone().filter(|(term, _)| term.cost() <= scope.limit);
+        }
+        let mut best: Option<(Term, &'static str)> = None;
+        for (place, listed) in self.context.techniques.iter().enumerate() {
+            let cost = best.as_ref().map(|(term, _)| term.cost());
+            let scope = scope.within(cost.map_or(usize::MAX, |cost| cost - 1));
+            // The first technique only looks for a column, which is worth doing when all work is spent.
+            if place > 0 && (scope.depth == 0 || self.is_spent()) {
+                break;
+            }
+            if scope.limit >= listed.unless && listed.technique.applies(self, goal, scope) {
+                let found = listed.technique.find(self, goal, scope).filter(|term| term.cost() <= scope.limit);
+                debug_assert!(found.iter().all(|term| goal.is_met_by(term)), "{} misses its goal", listed.name);
+                best = found.map(|term| (term, listed.name)).or(best);
+            }
+        }
+        if scope.limit == usize::MAX && scope.depth > 1 || best.is_some() {
+            self.known.borrow_mut().insert(key, best.clone());
+        }
+        best
+    }
+
+    /// A condition that holds on `yes` and not on `no`.
+    pub fn separate(&self, yes: &Rows, no: &Rows, scope: Scope) -> Option<Term> {
+        let scope = Scope { depth: scope.depth.max(2), ..scope.within(scope.budget().condition) };
+        if yes.is_empty() || no.is_empty() {
+            return Some(self.table.constant(Value::Bool(no.is_empty()), Sort::Bool));
+        }
+        self.solve(&Goal::test(yes, no, self.table.rows), scope)
+    }
+
+    /// The expression as a term, if it meets the goal.
+    pub fn meeting(&self, goal: &Goal, expr: &Expr) -> Option<Term> {
+        self.table.meeting(goal, expr)
+    }
+}
+
+/// The first of the cheapest terms.
+pub fn cheapest(terms: impl IntoIterator<Item = Term>) -> Option<Term> {
+    terms.into_iter().min_by_key(Term::cost)
+}

@@ -1,0 +1,64 @@
+//! The ways to find an expression for a goal.
+
+mod algebra;
+mod amount;
+mod atom;
+mod bitmap;
+mod cases;
+mod coercion;
+mod concatenation;
+mod conjunction;
+mod constructor;
+mod cover;
+mod decision;
+mod enumeration;
+mod extremum;
+mod fields;
+mod lanes;
+mod linear;
+mod parity;
+mod polynomial;
+mod replacement;
+mod scaling;
+mod slice;
+mod split;
+mod stores;
+mod thresholds;
+mod widening;
+
+pub use self::decision::{Piece, decision_list};
+use crate::solver::{Listed, Technique};
+
+const fn listed(name: &'static str, unless: usize, technique: &'static dyn Technique) -> Listed {
+    Listed { name, technique, unless }
+}
+
+/// In the order in which they are tried: cheap searches before dear ones, which may use up the budget.
+/// The number is the cost of an expression that makes a technique needless.
+pub static TECHNIQUES: &[Listed] = &[
+    listed("copy", 0, &atom::Atom),
+    listed("test", 2, &cover::OneTest),
+    listed("enumeration", 3, &enumeration::Enumeration::Small),
+    listed("cover", 3, &cover::Cover),
+    listed("parity", 4, &parity::Parity),
+    listed("choice", 4, &cases::Cases::Plain),
+    listed("stores", 2, &stores::Stores),
+    listed("constructor", 2, &constructor::ByFields),
+    listed("polynomial", 5, &polynomial::Polynomial),
+    listed("bit map", 4, &bitmap::BitMap),
+    listed("concatenation", 4, &concatenation::Concatenation),
+    listed("replacement", 6, &replacement::Replacement),
+    listed("scaling", 6, &scaling::Scaling),
+    listed("slice", 8, &slice::Slice),
+    listed("lanes", 12, &lanes::Lanes),
+    listed("shift amount", 12, &amount::Amount),
+    listed("coercion", 12, &coercion::Coercion),
+    listed("cases", 7, &cases::Cases::Enumerated),
+    listed("fields", 14, &fields::Fields),
+    listed("split", 12, &split::Split),
+    listed("extremum", 13, &extremum::Extremum),
+    listed("linear form", 13, &linear::LinearForm),
+    listed("deep enumeration", 11, &enumeration::Enumeration::Deep),
+    listed("widening", 20, &widening::Widening),
+    listed("fitted cases", 16, &cases::Cases::Fitted),
+];
