@@ -88,3 +88,25 @@ fn json_has_the_whole_of_a_long_hint() {
     let json = project.run(&["synth", "tiny.sem", "--format", "json"]).expect_status(0).json();
     assert!(json["productions"][0]["hint"].as_str().unwrap().ends_with("58 * x + 59 * x"), "{json}");
 }
+
+#[test]
+fn each_rule_comes_with_its_technique_and_with_what_it_was_tested_on() {
+    let project = Project::tiny(TINY);
+    let ran = project.run(&["synth", "tiny.sem", "--format", "json", "-v"]).expect_status(0);
+    let minus = ran.json()["productions"][2].take();
+    assert_contains(&ran.stderr, &format!("$-: r was found by {}", minus["techniques"]["r"].as_str().unwrap()));
+    assert_eq!(minus["evidence"]["clauses"], json!({"covered": 1, "total": 1}));
+    assert!(minus["evidence"]["runs"].as_u64() > Some(0) && minus["evidence"]["phrases"][0].is_string(), "{minus}");
+}
+
+#[test]
+fn a_thorough_effort_tests_more_and_fails_if_it_cannot_end() {
+    let project = Project::tiny(TINY);
+    let synth =
+        |options: &[&str]| project.run(&[&["synth", "tiny.sem", "--no-cache", "--format", "json"], options].concat());
+    let [normal, thorough] =
+        ["normal", "thorough"].map(|effort| synth(&["--effort", effort]).expect_status(0).json()["requests"].as_u64());
+    assert!(thorough > normal, "{thorough:?} against {normal:?}");
+    let ran = synth(&["--effort", "thorough", "--timeout", "0.000001"]).expect_status(1);
+    assert_contains(&ran.stdout, "time ran out before the thorough tests had ended");
+}

@@ -143,6 +143,9 @@ pub struct Common {
     /// Give up on one rule after this long [default: 30, or with --timeout, that]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub rule_timeout: Option<Duration>,
+    /// How hard rules are tested
+    #[arg(long, value_enum, default_value = "normal")]
+    pub effort: Effort,
     /// How many productions to work on at once [default: one for each core]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZero<u16>>,
@@ -173,6 +176,14 @@ pub enum Backend {
     Native,
     /// The published method, on the cvc5 solver
     Cvc5,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Effort {
+    /// Enough to accept a rule
+    Normal,
+    /// Then the further tests that the editor makes while it is idle
+    Thorough,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -35,7 +35,7 @@ pub fn run(arguments: &Export, report: &mut Report) -> Outcome {
         terminal::print_file(&exported.text, &exported.text)?;
     }
     if missing.is_empty() {
-        return Ok(Status::Well);
+        return Ok(if run.as_ref().is_some_and(|run| run.is_undertested) { Status::Faulty } else { Status::Well });
     }
     report.remark(&format!("warning: the clauses give no result for these productions: {}", missing.join(", ")));
     Ok(Status::Faulty)

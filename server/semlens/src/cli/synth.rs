@@ -1,15 +1,19 @@
 //! `semlens synth`: the file with its missing rules filled in.
 
+use std::collections::BTreeMap;
+
 use semlens_ide::{Code, Severity, edit, render};
 use semlens_language::print::{self, Layout};
 use semlens_language::{Helpers, Rule};
 use semlens_oracle::Stop;
-use semlens_session::{Backend, Ending, RuleStatus, Scope, State};
+use semlens_session::{Backend, Ending, RuleReport, Scope, State};
+use semlens_synth::Evidence;
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::arguments::{self, Synth};
 use super::document::Document;
-use super::job::{Job, Run};
+use super::job::{Job, Run, techniques};
 use super::report::Report;
 use super::terminal::{self, count};
 use super::{Outcome, Status, Trouble, interrupt};
@@ -50,7 +54,7 @@ pub fn run(arguments: &Synth, report: &mut Report) -> Outcome {
     }
     Ok(match run.ending {
         Ending::Broken => Status::CouldNotRun,
-        _ if rules.len() < missing || unlearnable.is_some() => Status::Faulty,
+        _ if rules.len() < missing || unlearnable.is_some() || run.is_undertested => Status::Faulty,
         _ => Status::Well,
     })
 }
@@ -94,7 +98,7 @@ pub fn describe(document: &Document, job: &Job, run: &Run, report: &mut Report) 
     document.report(report, findings.filter(|finding| everything || has_bearing(finding.code)));
     if report.is_json() {
         let mut helpers = Helpers::for_file(document.analysis.source());
-        let productions = run.results.rules.iter().map(|status| Production::new(document, status, &mut helpers));
+        let productions = run.reports.iter().map(|status| Production::new(document, status, &mut helpers));
         report.field("productions", productions.collect::<Vec<_>>());
         report.field("requests", run.requests);
         report.field("seconds", job.elapsed().as_secs_f64());
@@ -111,6 +115,9 @@ struct Production<'a> {
     /// The definitions of the functions that a learned rule calls and that the file lacks, callees first.
     helpers: Vec<String>,
     hint: Option<String>,
+    /// For each output that a search found, the technique.
+    techniques: BTreeMap<&'a str, &'static str>,
+    evidence: Option<Value>,
     searched: bool,
     rounds: usize,
     examples: usize,
@@ -120,7 +127,7 @@ struct Production<'a> {
 }
 
 impl<'a> Production<'a> {
-    fn new(document: &'a Document, status: &RuleStatus, helpers: &mut Helpers) -> Production<'a> {
+    fn new(document: &'a Document, status: &RuleReport, helpers: &mut Helpers) -> Production<'a> {
         let (source, language, id) = (document.analysis.source(), document.analysis.language(), status.id);
         let written = source.case(id).filter(|_| status.written).map(|case| source.tree.slice(case.span).into());
         let adopted = status.acceptable().map(|rule| helpers.adopt(rule));
@@ -138,6 +145,8 @@ impl<'a> Production<'a> {
             rule: written.or_else(|| Some(print::case(language, id, learned?, &Layout::default()))),
             helpers: print::definitions(language, &called, &Layout::default()),
             hint: learned.or(language.written_rule(id)).map(|rule| render::hint(language, id, rule, usize::MAX)),
+            techniques: techniques(language, status).into_iter().collect(),
+            evidence: status.evidence.as_deref().map(evidence),
             searched: status.searched,
             rounds: status.stats.rounds,
             examples: status.stats.examples,
@@ -146,4 +155,21 @@ impl<'a> Production<'a> {
             seconds: status.elapsed.as_secs_f64(),
         }
     }
+}
+
+fn evidence(evidence: &Evidence) -> Value {
+    let share = |(covered, total): (usize, usize)| json!({"covered": covered, "total": total});
+    json!({
+        "phrases": evidence.phrases(),
+        "runs": evidence.runs,
+        "clauses": share(evidence.clauses),
+        "paths": evidence.paths,
+        "loop_exits": evidence.loop_exits.map(share),
+        "corner_pairs": evidence.corner_pairs,
+        "swept": evidence.swept,
+        "failing_children": evidence.failing_children,
+        "rivals": evidence.rivals,
+        "exhaustive": evidence.exhaustive,
+        "untested": evidence.untested,
+    })
 }
