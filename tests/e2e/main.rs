@@ -7,6 +7,7 @@ mod diagnostics;
 mod eval;
 mod examples;
 mod false_alarms;
+mod helpers;
 mod honesty;
 mod horn;
 mod init;

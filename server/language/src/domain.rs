@@ -43,7 +43,7 @@ fn domain(expr: &Expr, test_for: &dyn Fn(&Op) -> Option<Op>) -> Vec<Expr> {
     let Expr::App(op, args) = expr else { return vec![] };
     let mut conditions = Vec::new();
     for (place, arg) in args.iter().enumerate() {
-        let needed = domain(arg, test_for);
+        let mut needed = domain(arg, test_for);
         if needed.is_empty() {
             continue;
         }
@@ -54,11 +54,12 @@ fn domain(expr: &Expr, test_for: &dyn Fn(&Op) -> Option<Op>) -> Vec<Expr> {
             (Op::Or, _) => args[..place].iter().map(Expr::negated).collect(),
             _ => vec![],
         };
-        conditions.extend(if reached.is_empty() {
-            needed
+        needed.retain(|condition| !reached.contains(condition));
+        if reached.is_empty() || needed.is_empty() {
+            conditions.extend(needed);
         } else {
-            vec![Expr::app(Op::Implies, [all(reached), all(needed)])]
-        });
+            conditions.push(Expr::app(Op::Implies, [all(reached), all(needed)]));
+        }
     }
     match (op, op.function()) {
         (Op::Field { constructor, .. }, _) => conditions.push(Expr::App(Op::Is(constructor.clone()), args.clone())),

@@ -77,7 +77,22 @@ pub struct RuleId {
     pub production: usize,
 }
 
+/// The name of a helper relation's subject. No name in a file holds a bar.
+pub(crate) const HELPER_SUBJECT: &str = "|";
+
 impl Relation {
+    /// Whether it gives no production a meaning, and only serves the rules of other relations. No interpreter knows it.
+    ///
+    /// Its subject, its last parameter, is not in the file: it is the one term of a term type of its own.
+    pub fn is_helper(&self) -> bool {
+        &*self.params[self.subject].name == HELPER_SUBJECT
+    }
+
+    /// The parameters that the file declares: all, but for the subject of a helper.
+    pub fn written_params(&self) -> &[Param] {
+        &self.params[..self.params.len() - usize::from(self.is_helper())]
+    }
+
     pub fn input_params(&self) -> impl ExactSizeIterator<Item = &Param> + Clone {
         self.inputs.iter().map(|&place| &self.params[place])
     }
@@ -126,9 +141,19 @@ impl Language {
 
     /// Every production under every relation, in the file's order.
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + '_ {
+        self.rule_ids_with_helpers().filter(|id| !self.relation(id.relation).is_helper())
+    }
+
+    /// The same, and the one rule of each helper relation.
+    pub fn rule_ids_with_helpers(&self) -> impl Iterator<Item = RuleId> + '_ {
         self.relation_ids().flat_map(|relation| {
             (0..self.productions(relation).len()).map(move |production| RuleId { relation, production })
         })
+    }
+
+    /// Whether this place in `term_types` is for a helper relation, and no part of the grammar.
+    pub fn is_helper_type(&self, term_type: usize) -> bool {
+        self.relations.iter().any(|relation| relation.term_type == term_type && relation.is_helper())
     }
 
     pub fn written_rule(&self, id: RuleId) -> Option<&Rule> {

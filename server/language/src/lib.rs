@@ -1,8 +1,10 @@
 //! SemGuS languages: sorts, values, expressions, grammars and rules. No IO happens here.
 
+mod array;
 mod domain;
 mod eval;
 mod expr;
+mod finite;
 mod function;
 mod grammar;
 mod helpers;
@@ -17,6 +19,7 @@ mod sort;
 mod theory;
 mod value;
 
+pub use array::Array;
 pub use dashu_int::{IBig, UBig};
 pub use dashu_ratio::RBig;
 pub use eval::{Application, CALL_FUEL, Env, Next, NoValue};
@@ -34,7 +37,7 @@ pub use semlens_syntax::Span;
 pub use sort::{Kind, Sort};
 pub use theory::float::{FloatFormat, RoundingMode};
 pub use theory::real::parse_real;
-pub use value::{Array, BitVec, Value, View};
+pub use value::{BitVec, Value, View};
 
 /// A symbol, without the bars that may quote it in a file.
 pub type Name = std::sync::Arc<str>;

@@ -1,11 +1,10 @@
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use crate::node::Head;
-use crate::{FloatFormat, Node, RoundingMode, Sort};
+use crate::{Array, FloatFormat, Node, RoundingMode, Sort};
 
 /// A value of any sort. Cloning is cheap. [`Value::view`] tells the values of all sorts apart.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -146,44 +145,5 @@ impl BitVec {
         let modulus = IBig::ONE << self.width as usize;
         let unsigned = IBig::from(self.bits.clone());
         if &unsigned << 1 >= modulus { unsigned - modulus } else { unsigned }
-    }
-}
-
-/// An array: a default and the keys that differ from it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Array {
-    default: Value,
-    entries: BTreeMap<Value, Value>,
-}
-
-impl Array {
-    /// Later entries win over earlier ones with the same key.
-    pub fn new(default: Value, entries: impl IntoIterator<Item = (Value, Value)>) -> Array {
-        let mut entries: BTreeMap<_, _> = entries.into_iter().collect();
-        entries.retain(|_, value| *value != default);
-        Array { default, entries }
-    }
-
-    pub fn default_value(&self) -> &Value {
-        &self.default
-    }
-
-    /// The entries that differ from the default, by key.
-    pub fn entries(&self) -> &BTreeMap<Value, Value> {
-        &self.entries
-    }
-
-    pub fn select(&self, key: &Value) -> &Value {
-        self.entries.get(key).unwrap_or(&self.default)
-    }
-
-    pub fn store(&self, key: Value, value: Value) -> Array {
-        let mut stored = self.clone();
-        if value == self.default {
-            stored.entries.remove(&key);
-        } else {
-            stored.entries.insert(key, value);
-        }
-        stored
     }
 }

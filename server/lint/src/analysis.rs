@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use semlens_ide::{Code, Finding, rule_name};
-use semlens_language::read::RuleState;
+use semlens_ide::{Code, Finding, TextEdit, rule_name};
+use semlens_language::read::{Problem, RuleState};
 use semlens_language::{Language, RuleId, Source, Span};
 
 use super::{modes, synthesis, unconstrained};
@@ -18,7 +18,7 @@ pub struct Analysis {
 impl Analysis {
     pub fn new(text: impl AsRef<str>) -> Analysis {
         let source = semlens_language::read(text.as_ref());
-        let findings = source.problems.iter().map(Finding::from).collect();
+        let findings = source.problems.iter().map(|problem| of_problem(&source, problem)).collect();
         let mut analysis = Analysis { source, findings };
         let missing: Vec<Finding> = analysis.missing_rules().map(|id| analysis.missing_rule(id)).collect();
         analysis.findings.extend(missing);
@@ -73,4 +73,10 @@ impl Analysis {
         Finding::new(Code::MissingRule, self.source.production(id).name, message)
             .with_production(&language.production(id).name)
     }
+}
+
+fn of_problem(source: &Source, problem: &Problem) -> Finding {
+    let Some(parentheses) = source.extra_parentheses(problem) else { return problem.into() };
+    let edits = parentheses.map(|span| TextEdit { span, text: String::new() });
+    Finding::from(problem).with_fix("Remove these parentheses", edits.into())
 }

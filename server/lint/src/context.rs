@@ -29,7 +29,7 @@ impl<'a> Context<'a> {
         let source = probe.analysis.source();
         let language = &*source.language;
         let mismatched: BTreeSet<&RuleId> = probe.mismatched.iter().collect();
-        let sound = language.rule_ids().filter(|id| !mismatched.contains(id));
+        let sound = language.rule_ids_with_helpers().filter(|id| !mismatched.contains(id));
         let mut rules: BTreeMap<_, _> = sound.filter_map(|id| Some((id, language.written_rule(id)?))).collect();
         rules.extend(probe.learned.iter().map(|(id, rule)| (*id, &**rule)));
         let decider = Decider::new(language, solver, probe.seed, probe.stop);

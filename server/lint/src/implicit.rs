@@ -18,7 +18,7 @@ pub(super) fn find(context: &Context) -> Vec<Arc<dyn Fact>> {
         known.get(known.partition_point(|span| span.start < clause.start)).is_some_and(|span| clause.covers(*span))
     };
     let mut facts: Vec<Arc<dyn Fact>> = Vec::new();
-    for id in context.language.rule_ids() {
+    for id in context.language.rule_ids_with_helpers() {
         let Some(case) = context.source.case(id) else { continue };
         for clause in &case.clauses {
             let mut doubtful = clause.formulas.iter().filter(|formula| !formula.undetermined.is_empty()).peekable();

@@ -26,7 +26,7 @@ const MOST_SEARCHES: usize = 64;
 
 pub(super) fn find(context: &Context) -> Vec<Arc<dyn Fact>> {
     let language = context.language;
-    let written = language.rule_ids().filter_map(|id| Some((id, language.written_rule(id)?)));
+    let written = language.rule_ids_with_helpers().filter_map(|id| Some((id, language.written_rule(id)?)));
     let overlap = |(id, rule)| context.attempt(Code::Overlap, id, || first_overlap(context, id, rule));
     let overlaps = written.filter(|(_, rule)| rule.clauses.len() > 1).filter_map(overlap);
     overlaps.map(|overlap| Arc::new(overlap) as Arc<dyn Fact>).collect()

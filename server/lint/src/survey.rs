@@ -32,10 +32,13 @@ pub(super) struct Survey {
 /// of every term.
 pub(super) fn survey(context: &Context) -> Vec<Survey> {
     let language = context.language;
-    if language.relation_ids().all(|id| is_plainly_varied(context, id)) {
+    // A helper relation has no terms to sample, and nothing is claimed of it.
+    let is_helper = |id: RelationId| language.relation(id).is_helper();
+    if language.relation_ids().all(|id| is_helper(id) || is_plainly_varied(context, id)) {
         return Vec::new();
     }
-    let glances: Vec<Option<Vec<Sample>>> = language.relation_ids().map(|id| glance(context, id)).collect();
+    let glances: Vec<Option<Vec<Sample>>> =
+        language.relation_ids().map(|id| if is_helper(id) { None } else { glance(context, id) }).collect();
     let unseen: BTreeSet<usize> = language
         .relations
         .iter()

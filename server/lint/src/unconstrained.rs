@@ -14,7 +14,7 @@ use super::words::list;
 
 pub(super) fn check(source: &Source) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for id in source.language.rule_ids() {
+    for id in source.language.rule_ids_with_helpers() {
         for clause in source.case(id).iter().flat_map(|case| &case.clauses) {
             let mut faulty = clause.formulas.iter().filter(|formula| !never_applies(formula));
             let found =

@@ -114,7 +114,8 @@ impl<'a> Declarations<'a> {
             types.push((&datatype.name, constructors.collect()));
         }
         let holds_terms = types.iter().flat_map(|(_, row)| row).any(|one| self.types_in(one) == Types::All);
-        for term_type in language.term_types.iter().filter(|_| wanted == Types::All || holds_terms) {
+        let term_types = language.term_types.iter().enumerate().filter(|(place, _)| !language.is_helper_type(*place));
+        for (_, term_type) in term_types.filter(|_| wanted == Types::All || holds_terms) {
             let constructors = term_type.productions.iter().map(|production| {
                 let name = self.constructor_name(&term_type.name, &production.name);
                 let fields = production.children.iter().enumerate().map(|(place, sort)| Param {
@@ -181,8 +182,8 @@ impl<'a> Declarations<'a> {
     /// An expression on one line. `sort` is its own, where that is known.
     pub fn expr<'p>(&self, expr: &Expr, sort: Option<&Sort>, param: &dyn Fn(Var) -> Option<&'p Param>) -> String {
         let name = |var| param(var).map_or_else(|| Name::from("?"), |param| param.name.clone());
-        let rewritten = (!self.language.datatypes.is_empty()).then(|| self.without_testers(expr));
-        let expr = rewritten.as_ref().unwrap_or(expr);
+        let rewritten = self.without_testers(expr);
+        let expr = &rewritten;
         let qualified = (!self.renamed.is_empty()).then(|| self.qualified(expr, sort, param));
         let expr = qualified.as_ref().unwrap_or(expr);
         let aliased = (!self.aliases.is_empty()).then(|| self.aliased(expr));
@@ -228,14 +229,10 @@ impl<'a> Declarations<'a> {
     fn without_testers(&self, expr: &Expr) -> Expr {
         let Expr::App(op, args) = expr else { return expr.clone() };
         let args: Vec<Expr> = args.iter().map(|arg| self.without_testers(arg)).collect();
-        let mut constructors = self.language.datatypes.iter().flat_map(|datatype| &datatype.constructors);
-        let tested = if let Op::Is(name) = op { constructors.find(|found| found.name == *name) } else { None };
-        let (Some(tested), [value]) = (tested, args.as_slice()) else { return Expr::app(op.clone(), args) };
-        let fields = tested.fields.iter().enumerate().map(|(index, field)| {
-            let selector = Op::Field { selector: field.name.clone(), constructor: tested.name.clone(), index };
-            Expr::app(selector, [value.clone()])
-        });
-        Expr::app(Op::Eq, [value.clone(), Expr::app(Op::Construct(tested.name.clone()), fields)])
+        let (Op::Is(name), [value]) = (op, args.as_slice()) else { return Expr::app(op.clone(), args) };
+        let Some(selectors) = self.language.selectors(name) else { return Expr::app(op.clone(), args) };
+        let fields = selectors.into_iter().map(|selector| Expr::app(selector, [value.clone()]));
+        Expr::app(Op::Eq, [value.clone(), Expr::app(Op::Construct(name.clone()), fields)])
     }
 
     fn constructor_name(&self, term_type: &Name, production: &Name) -> Name {

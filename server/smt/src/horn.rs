@@ -32,7 +32,7 @@ pub fn export(source: &Source, learned: &[(RuleId, &Rule)]) -> Horn {
     let learned: FxHashMap<RuleId, Rule> = learned.iter().map(|(id, rule)| (*id, helpers.adopt(rule))).collect();
     let mut script = Script::new(language, &[&language.functions, helpers.added()].concat(), Terms::Kept);
     let mut missing = Vec::new();
-    for id in language.rule_ids() {
+    for id in language.rule_ids_with_helpers() {
         match (source.rule_state(id), source.case(id), learned.get(&id)) {
             (RuleState::Absent, _, Some(rule)) => script.rule(id, rule, Some(&Names::new(language, id, rule))),
             (
@@ -88,7 +88,8 @@ impl<'a> Script<'a> {
         declarations.reserve(functions);
         let mut text = String::new();
         for relation in &language.relations {
-            let kept = (0..relation.params.len()).filter(|&place| terms == Terms::Kept || place != relation.subject);
+            let kept =
+                (0..relation.written_params().len()).filter(|&place| terms == Terms::Kept || place != relation.subject);
             let sorts: Vec<String> = kept.map(|place| relation.params[place].sort.to_string()).collect();
             text +=
                 &format!("(declare-fun {} ({}) Bool)\n", Symbol(declarations.alias(&relation.name)), sorts.join(" "));
@@ -226,7 +227,7 @@ impl<'a> Script<'a> {
     /// In the order of the relation's signature.
     fn arguments<'e>(&self, atom: &'e Atom) -> Vec<(&'e Expr, &'a Sort)> {
         let relation = self.language.relation(atom.relation);
-        let term = (self.terms == Terms::Kept).then_some((&relation.subject, &atom.term));
+        let term = (self.terms == Terms::Kept && !relation.is_helper()).then_some((&relation.subject, &atom.term));
         let values = relation.inputs.iter().zip(&atom.inputs).chain(relation.outputs.iter().zip(&atom.outputs));
         let mut args: Vec<(&usize, &Expr)> = term.into_iter().chain(values).collect();
         args.sort_by_key(|(place, _)| **place);

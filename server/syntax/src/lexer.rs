@@ -42,7 +42,9 @@ const BOM: &str = "\u{feff}";
 
 /// Whether a name can be written without bars.
 pub fn is_simple_symbol(name: &str) -> bool {
-    !name.is_empty() && !name.bytes().any(is_delimiter) && classify(name) == Kind::Symbol
+    name.starts_with(|first: char| !first.is_ascii_digit())
+        && !name.bytes().any(is_delimiter)
+        && classify(name) == Kind::Symbol
 }
 
 /// A string may span lines, so one missing quote turns the rest of a file inside out. When that happens, reading
@@ -149,6 +151,8 @@ fn classify(word: &str) -> Kind {
         [b'0'..=b'9', ..] => match word.split_once('.') {
             None if digits(word, 10) => Kind::Numeral,
             Some((whole, fraction)) if digits(whole, 10) && digits(fraction, 10) => Kind::Decimal,
+            // SMT-LIB has no such names, but the reference SemGuS parser takes `1st` and `2k+1`.
+            _ if word.chars().all(is_symbol_char) => Kind::Symbol,
             _ => Kind::Invalid,
         },
         [b'#', b'x', ..] if digits(&word[2..], 16) => Kind::Hexadecimal,
@@ -168,6 +172,6 @@ fn invalid(word: &str, span: Span) -> SyntaxError {
             SyntaxError::new(span, format!("a name cannot hold the character {shown}"))
                 .help("remove it, or put the name between bars, as in `|a name|`")
         }
-        None => SyntaxError::new(span, "this is not a number, and a name cannot start with a digit"),
+        None => SyntaxError::new(span, "this is not a name"),
     }
 }

@@ -98,10 +98,10 @@ fn atoms_have_their_kinds() {
     use Kind::*;
     let tree = parse("x |a b| :k 12 1.5 #xfF #b01 \"a\"\"b\" 1x #z");
     let kinds: Vec<Kind> = tree.roots().map(|atom| atom.kind()).collect();
-    assert_eq!(kinds, [Symbol, Symbol, Keyword, Numeral, Decimal, Hexadecimal, Binary, String, Invalid, Invalid]);
+    assert_eq!(kinds, [Symbol, Symbol, Keyword, Numeral, Decimal, Hexadecimal, Binary, String, Symbol, Invalid]);
     assert_eq!(tree.roots().nth(1).and_then(|atom| atom.symbol()), Some("a b"));
     assert_eq!(tree.roots().find_map(|atom| atom.string()).as_deref(), Some("a\"b"));
-    assert_eq!(tree.errors().len(), 2);
+    assert_eq!(tree.errors().len(), 1);
 }
 
 #[test]

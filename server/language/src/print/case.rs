@@ -24,6 +24,17 @@ pub fn case_with_helpers(language: &Language, id: RuleId, rule: &Rule, layout: &
 pub(super) fn case_tree(language: &Language, id: RuleId, rule: &Rule) -> Sexp {
     let relation = language.relation(id.relation);
     let names = Names::new(language, id, rule);
+    if relation.is_helper() {
+        let clause = |(place, clause)| {
+            Printer { language, names: &names, place, passed_on: passed_on(relation, clause) }.clause(relation, clause)
+        };
+        let mut clauses: Vec<Sexp> = rule.clauses.iter().enumerate().map(clause).collect();
+        return if clauses.len() > 1 {
+            Sexp::call(Sexp::atom("or"), clauses)
+        } else {
+            clauses.pop().unwrap_or(Sexp::atom(false))
+        };
+    }
     let variables = names.children().iter().map(|name| Sexp::symbol(name));
     let mut items = vec![Sexp::call(Sexp::symbol(&language.production(id).name), variables)];
     for (place, clause) in rule.clauses.iter().enumerate() {
@@ -136,6 +147,7 @@ impl Printer<'_> {
         args.extend(inputs.map(|(&place, input)| (place, self.expr(input, &callee.params[place].sort))));
         args.extend(callee.outputs.iter().zip(&run.outputs).map(|(&place, &local)| (place, self.local(local))));
         args.sort_by_key(|(place, _)| *place);
+        args.truncate(args.len() - usize::from(callee.is_helper()));
         let items = std::iter::once(Sexp::symbol(&callee.name)).chain(args.into_iter().map(|(_, arg)| arg));
         Sexp::list(Shape::Fill, items.collect())
     }

@@ -17,9 +17,11 @@ pub fn file(language: &Language) -> String {
         });
         commands.push(declaration("declare-datatypes", names, rows));
     }
-    if !language.term_types.is_empty() {
-        let names = language.term_types.iter().map(|term_type| &term_type.name);
-        let rows = language.term_types.iter().map(|term_type| {
+    let term_types = language.term_types.iter().enumerate().filter(|(place, _)| !language.is_helper_type(*place));
+    let term_types: Vec<_> = term_types.map(|(_, term_type)| term_type).collect();
+    if !term_types.is_empty() {
+        let names = term_types.iter().map(|term_type| &term_type.name);
+        let rows = term_types.iter().map(|term_type| {
             row(term_type.productions.iter().map(|one| headed(&one.name, one.children.iter().map(Sexp::atom))))
         });
         commands.push(declaration("declare-term-types", names, rows));
@@ -28,10 +30,9 @@ pub fn file(language: &Language) -> String {
     let bodies: Vec<Sexp> = language.relation_ids().map(|id| body(language, id, &mut helpers)).collect();
     commands.extend(function::commands(language, &[&language.functions, helpers.added()].concat(), false));
     if !language.relations.is_empty() {
-        let signatures = language
-            .relations
-            .iter()
-            .map(|relation| headed(&relation.name, [row(relation.params.iter().map(binder)), Sexp::atom(Sort::Bool)]));
+        let signatures = language.relations.iter().map(|relation| {
+            headed(&relation.name, [row(relation.written_params().iter().map(binder)), Sexp::atom(Sort::Bool)])
+        });
         commands.push(Sexp::call(Sexp::atom("define-funs-rec"), [column(signatures), column(bodies.into_iter())]));
     }
     for relation in &language.relations {
@@ -45,13 +46,16 @@ pub fn file(language: &Language) -> String {
 
 fn body(language: &Language, id: RelationId, helpers: &mut Helpers) -> Sexp {
     let relation = language.relation(id);
-    let cases = relation.rules.iter().enumerate().filter_map(|(production, rule)| {
+    let mut cases = relation.rules.iter().enumerate().filter_map(|(production, rule)| {
         Some(case_tree(language, RuleId { relation: id, production }, &helpers.adopt(rule.as_ref()?)))
     });
     let subject = Sexp::symbol(&relation.params[relation.subject].name);
     let names = |places: &[usize]| row(places.iter().map(|&place| Sexp::symbol(&relation.params[place].name)));
     let modes = [Sexp::atom(":input"), names(&relation.inputs), Sexp::atom(":output"), names(&relation.outputs)];
-    let matched = Sexp::call(Sexp::atom("match"), [subject, column(cases)]);
+    let matched = match relation.is_helper() {
+        true => cases.next().unwrap_or(Sexp::atom(false)),
+        false => Sexp::call(Sexp::atom("match"), [subject, column(cases)]),
+    };
     row([Sexp::atom("!"), matched].into_iter().chain(modes))
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Clause, Expr, Language, Name, Param, Relation, RelationId, Rule, RuleId, Run, Sort, Step, Var};
+use crate::{Clause, Expr, Language, Name, Op, Param, Relation, RelationId, Rule, RuleId, Run, Sort, Step, Value, Var};
 
 /// Names for the results of single runs. It leaves out letters that look like digits or usually mean other things.
 const LETTERS: &str = "abcdefghpq";
@@ -30,7 +30,7 @@ type RunKey = (usize, RelationId, usize);
 impl Names {
     pub fn new(language: &Language, id: RuleId, rule: &Rule) -> Names {
         let relation = language.relation(id.relation);
-        let mut taken = Taken(declared(language, relation));
+        let mut taken = Taken(declared(language, relation, rule));
         taken.0.extend(rule.functions().iter().map(|function| function.name.clone()));
         let written = rule.clauses.iter().flat_map(|clause| &clause.locals).map(|local| &local.name);
         let written: FxHashSet<Name> =
@@ -119,10 +119,35 @@ impl Taken {
 }
 
 /// Operators are not listed: a chosen name is one letter or has a number, which is true of none of them.
-fn declared(language: &Language, relation: &Relation) -> FxHashSet<Name> {
+///
+/// Nor are the productions that the rule does not mention, or printing all rules would take quadratic time.
+fn declared(language: &Language, relation: &Relation, rule: &Rule) -> FxHashSet<Name> {
     let mut names: FxHashSet<Name> = relation.params.iter().map(|param| param.name.clone()).collect();
-    names.extend(language.declared_names());
+    names.extend(language.names_but_productions());
+    for expr in rule.clauses.iter().flat_map(Clause::exprs) {
+        expr.walk(&mut |part| match part {
+            Expr::App(Op::Construct(name) | Op::Is(name) | Op::Field { constructor: name, .. }, _) => {
+                names.insert(name.clone());
+            }
+            Expr::Const(value) => constructors(value, &mut names),
+            _ => {}
+        });
+    }
     names
+}
+
+fn constructors(value: &Value, names: &mut FxHashSet<Name>) {
+    match value {
+        Value::Node(node) => {
+            names.insert(node.constructor().clone());
+            node.fields().iter().for_each(|field| constructors(field, names));
+        }
+        Value::Array(array) => {
+            let cells = array.entries().iter().flat_map(|(key, cell)| [key, cell]);
+            cells.chain([array.default_value()]).for_each(|part| constructors(part, names));
+        }
+        _ => {}
+    }
 }
 
 /// Subterms are `t1`, `t2` and values `v1`, `v2`; a lone value is `n` or `v`.

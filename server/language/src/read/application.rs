@@ -7,7 +7,7 @@ use semlens_syntax::Sexp;
 use super::reader::{Callable, Meaning, Place, Reader, brief, count, opening};
 use super::term::{Typed, Want, fits, is_real};
 use super::{CallSite, Premise, ProblemCode};
-use crate::{Expr, Kind, Op, RelationId, Sort, Value, Var, theory};
+use crate::{Expr, Kind, Node, Op, RelationId, Sort, Value, Var, theory};
 
 impl<'a> Reader<'a> {
     /// Reads `(HEAD ARGUMENT ...)`, or the bare `HEAD`.
@@ -95,9 +95,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn premise(&mut self, form: Sexp<'a>, id: RelationId, args: Vec<Typed>) -> Typed {
+    fn premise(&mut self, form: Sexp<'a>, id: RelationId, mut args: Vec<Typed>) -> Typed {
         let within = if let Place::Rule(rule) = self.place { Some(rule) } else { None };
-        let spans = form.children().skip(1).map(Sexp::span).collect();
+        let mut spans: Vec<_> = form.children().skip(1).map(Sexp::span).collect();
+        let callee = self.language.relation(id);
+        if callee.is_helper() {
+            args.push(Typed::leaf(Expr::Const(Value::Node(Node::new(callee.name.clone(), []))), None));
+            spans.push(form.span());
+        }
         self.calls.push(CallSite { relation: id, span: form.span(), args: spans, within });
         if within.is_none() {
             let asked = args.iter().enumerate().filter(|(_, arg)| matches!(arg.expr, Expr::Var(Var::Local(_))));

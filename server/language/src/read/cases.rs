@@ -52,6 +52,9 @@ impl<'a> Reader<'a> {
     pub(super) fn draft_body(&mut self, definition: &Definition<'a>, id: RelationId, body: Sexp<'a>) -> DraftBody<'a> {
         let signature = &definition.signature;
         let relation = self.language.relation(id);
+        if relation.is_helper() {
+            return self.draft_helper(definition, id, body);
+        }
         let subject = &signature.params[relation.subject];
         let (Some("match"), &[_, matched, list, ref extra @ ..]) = (body.head(), &body.items()[..]) else {
             return self.other_body(definition, body);
@@ -59,12 +62,7 @@ impl<'a> Reader<'a> {
         let Some(sort) = subject.sort.clone().filter(|_| matched.symbol() == subject.name.symbol()) else {
             return self.other_body(definition, body);
         };
-        let outputs = relation.outputs.iter().map(|&place| Local {
-            name: relation.params[place].name.clone(),
-            sort: relation.params[place].sort.clone(),
-            span: signature.params[place].name.span(),
-        });
-        let outputs: Vec<Local> = outputs.collect();
+        let outputs = self.outputs(definition, id);
         let variables = variables(relation);
         let mark = self.enter(signature, |place| variables[place]);
         self.refer(matched, subject.symbol);
@@ -79,6 +77,34 @@ impl<'a> Reader<'a> {
         }
         self.scope.leave(mark);
         draft
+    }
+
+    pub(super) fn outputs(&self, definition: &Definition, id: RelationId) -> Vec<Local> {
+        let relation = self.language.relation(id);
+        let local = |&place: &usize| Local {
+            name: relation.params[place].name.clone(),
+            sort: relation.params[place].sort.clone(),
+            span: definition.signature.params[place].name.span(),
+        };
+        relation.outputs.iter().map(local).collect()
+    }
+
+    /// A body that is one clause for a relation's only production, with `pattern` standing for that.
+    pub(super) fn draft_only_case(
+        &mut self,
+        relation: RelationId,
+        outputs: &[Local],
+        pattern: Sexp<'a>,
+        form: Sexp<'a>,
+    ) -> DraftBody<'a> {
+        let id = RuleId { relation, production: 0 };
+        self.place = Place::Rule(id);
+        let clauses = vec![(form, self.draft_clause(outputs, form, None))];
+        let obstacle = self.is_damaged(form.span()).then_some(Obstacle::Error);
+        DraftBody {
+            cases: vec![DraftCase { id, form, pattern, variables: vec![], obstacle, clauses }],
+            ..DraftBody::default()
+        }
     }
 
     fn other_body(&mut self, definition: &Definition<'a>, body: Sexp<'a>) -> DraftBody<'a> {
@@ -153,8 +179,9 @@ impl<'a> Reader<'a> {
     /// Adds the parts of a conjunction to the draft, each with its own span.
     fn conjuncts(&mut self, form: Sexp<'a>) {
         let mark = self.scope.mark();
-        match form.head() {
-            Some("and") => form.children().skip(1).for_each(|part| self.conjuncts(part)),
+        // Between bars, a reserved word is a plain name.
+        match form.children().next().map(Sexp::text) {
+            Some("and" | "|and|") => form.children().skip(1).for_each(|part| self.conjuncts(part)),
             Some("exists") => self.enter_quantifier(form, true).into_iter().for_each(|body| self.conjuncts(body)),
             Some("let") => self.enter_let(form).into_iter().for_each(|body| self.conjuncts(body)),
             _ => {

@@ -6,7 +6,7 @@ use semlens_syntax::{ErrorKind, Sexp, Span, Tree};
 
 use super::info::Info;
 use super::reader::{Reader, brief, nearest, opening};
-use super::{Obstacle, Problem, ProblemCode, Source};
+use super::{Obstacle, Problem, ProblemCode, Source, slips};
 
 /// The commands that semlens reads.
 pub const COMMANDS: &[&str] = &[
@@ -52,8 +52,9 @@ pub fn read(text: &str) -> Source {
     let (reader, info) = read_commands(&tree);
     let Reader { mut language, mut problems, mut symbols, term_types, mut relations, mut calls, constants, .. } =
         reader;
-    if let Some(note) = foreign(&tree, info.interpreter.is_some()) {
-        problems = Vec::from_iter(note);
+    match slips::old_format(&tree).map(Some).or_else(|| foreign(&tree, info.interpreter.is_some())) {
+        Some(only) => problems = Vec::from_iter(only),
+        None => slips::name_extra_layer(&tree, &mut problems, |tree| read_commands(tree).0.problems),
     }
     if drop_echoes(&tree, &mut problems) {
         relations.iter_mut().for_each(|relation| relation.obstacle = Some(Obstacle::Error));
@@ -87,6 +88,7 @@ fn read_commands(tree: &Tree) -> (Reader<'_>, Info) {
     tree.roots().for_each(|command| reader.check_command(command));
     let sorts = reader.declare_sorts();
     sorts.iter().for_each(|sort| reader.declare_constructors(sort));
+    reader.find_matched_sorts();
     let (mut definitions, mut recursive) = (Vec::new(), Vec::new());
     for command in tree.roots() {
         match command.head() {
@@ -113,7 +115,8 @@ fn read_commands(tree: &Tree) -> (Reader<'_>, Info) {
 /// For a file that is not SemGuS, the one note that it gets, if any.
 fn foreign(tree: &Tree, has_interpreter: bool) -> Option<Option<Problem>> {
     let declares_terms = |head| head == "declare-term-types" || nearest(head, ["declare-term-types"]).is_some();
-    if has_interpreter || tree.roots().filter_map(Sexp::head).any(declares_terms) {
+    let commands = tree.roots().flat_map(|root| [Some(root), root.children().next()]).flatten();
+    if has_interpreter || commands.filter_map(Sexp::head).any(declares_terms) {
         return None;
     }
     let first = tree.roots().find(|command| command.head().is_none_or(|head| !head.starts_with("set-")));

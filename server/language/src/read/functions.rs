@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use semlens_syntax::{Sexp, Span};
 
-use super::reader::{Callable, Meaning, Place, Reader};
+use super::reader::{Callable, Meaning, Place, Reader, brief};
 use super::scope::Mark;
 use super::term::Typed;
-use super::{Obstacle, SymbolId, SymbolKind};
+use super::{Obstacle, ProblemCode, SymbolId, SymbolKind};
 use crate::{Function, Op, Param, Sort, Var};
 
 /// The head of a function or relation.
@@ -38,7 +38,13 @@ impl<'a> Reader<'a> {
     /// Reads `((x Int) ...)` as each form, name and sort.
     pub(super) fn sorted_names(&mut self, list: Sexp<'a>) -> Vec<(Sexp<'a>, Sexp<'a>, Option<Sort>)> {
         let mut found = Vec::new();
-        for form in self.list(list, "a list of variables, such as `((x Int))`") {
+        let mut forms = self.list(list, "a list of variables, such as `((x Int))`");
+        if forms.len() == 2 && list.head().is_some() && self.is_sort(forms[1]) {
+            let help = format!("write `({})`", brief(list));
+            self.report(ProblemCode::Syntax, list.span(), "this lacks one layer of parentheses", Some(help));
+            forms = vec![list];
+        }
+        for form in forms {
             match (form.head(), &form.items()[..]) {
                 (Some(_), &[name, sort]) => found.push((form, name, self.sort(sort))),
                 (head, items) => {

@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
             return self.unknown(name, message, |_| definitions.keys().copied().collect());
         };
         self.refer(name, definition.signature.symbol);
-        let Some(id) = definition.relation else {
+        let Some(id) = definition.relation.filter(|&id| !self.language.relation(id).is_helper()) else {
             if definition.signature.is_sound {
                 self.error(ProblemCode::Sort, name.span(), format!("`{}` is not a relation on terms", brief(name)));
             }

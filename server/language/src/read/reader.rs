@@ -32,6 +32,8 @@ pub(super) struct Reader<'a> {
     pub callables: FxHashMap<&'a str, Vec<Rc<Callable>>>,
     /// By the name of the sort, then their own.
     pub constructors: FxHashMap<(&'a str, &'a str), Rc<Callable>>,
+    /// The names of the sorts that some recursive definition is a `match` on.
+    pub matched_sorts: FxHashSet<&'a str>,
     pub scope: Scope<'a>,
 
     pub place: Place,
@@ -98,6 +100,7 @@ impl<'a> Reader<'a> {
             sorts: FxHashMap::default(),
             callables: FxHashMap::default(),
             constructors: FxHashMap::default(),
+            matched_sorts: FxHashSet::default(),
             scope: Scope::default(),
             place: Place::Constraint,
             draft: Draft::default(),

@@ -102,11 +102,15 @@ impl<'a> Reader<'a> {
         if !self.is_new(signature) {
             return Some(definition);
         }
-        let (Some((subject, term_type)), Some(params)) = (self.subject(signature, body), signature.sound_params())
-        else {
+        let mut params = signature.sound_params();
+        let is_helper = inputs.or(outputs).is_some() && self.is_helper(signature, body);
+        let subject = match &mut params {
+            Some(params) if is_helper => Some(self.add_helper_term(signature, params)),
+            _ => self.subject(signature, body),
+        };
+        let (Some((subject, term_type)), Some(params)) = (subject, params) else {
             if signature.is_sound && outputs.is_some() {
-                let message = "a relation takes a term as one of its parameters, and its result is `Bool`";
-                self.error(ProblemCode::Sort, name.span(), message);
+                self.error(ProblemCode::Sort, name.span(), "the result of a relation is `Bool`");
             }
             self.add_signature(signature, Meaning::Opaque("a function that is used before its definition"));
             definition.is_function = true;
@@ -140,6 +144,7 @@ impl<'a> Reader<'a> {
             assumptions: vec![],
             rules: vec![None; productions],
         };
+        definition.modes.resize(relation.params.len(), None);
         definition.modes[subject] = Some(Mode::Input);
         set_modes(&mut relation, &definition.modes);
         self.language.relations.push(relation);
@@ -149,7 +154,7 @@ impl<'a> Reader<'a> {
             command: command.span(),
             signature: span,
             name: name.span(),
-            params: params.collect(),
+            params: params.chain(is_helper.then_some(ParamSource { span: name.span(), name: name.span() })).collect(),
             body: whole.map_or(span, Sexp::span),
             annotated: !annotation.is_empty(),
             modes: if definition.modes.contains(&None) { Modes::Inferred } else { Modes::Declared },

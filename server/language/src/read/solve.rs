@@ -1,7 +1,6 @@
 //! Reads conditions as definitions of the variables in them.
 
-use crate::theory::datatype::{child_selector, sort_with};
-use crate::{Expr, Language, Op, Sort, Value, Var};
+use crate::{Expr, Language, Op, Value, Var};
 
 pub(super) fn local(place: usize) -> Expr {
     Expr::Var(Var::Local(place))
@@ -78,17 +77,14 @@ pub(super) fn invert(condition: &Expr, is_open: &impl Fn(usize) -> bool, languag
     };
     let (target, value) = match (op, &**args) {
         (Op::Construct(name), _) => {
-            let declared = language.fields_of(name)?;
+            let selectors = language.selectors(name)?;
             // Each field repeats the known side, which must not let a nest of constructors multiply a large one.
-            if declared.len() != args.len() || known.size() > 64 {
+            if selectors.len() != args.len() || known.size() > 64 {
                 return None;
             }
-            let fields = declared.iter().zip(args.iter()).enumerate().map(|(index, (field, arg))| {
-                let is_term = !matches!(sort_with(name, language), Some(Sort::Datatype(_)));
-                let selector = if is_term { child_selector(name, index) } else { field.name.clone() };
-                let select = Op::Field { selector, constructor: name.clone(), index };
-                Expr::app(Op::Eq, [arg.clone(), Expr::app(select, [known.clone()])])
-            });
+            let field =
+                |(select, arg): (Op, &Expr)| Expr::app(Op::Eq, [arg.clone(), Expr::app(select, [known.clone()])]);
+            let fields = selectors.into_iter().zip(args.iter()).map(field);
             return Some([Expr::app(Op::Is(name.clone()), [known.clone()])].into_iter().chain(fields).collect());
         }
         (Op::Not | Op::Neg | Op::BvNot | Op::BvNeg, [only]) => (only, Expr::app(op.clone(), [known])),

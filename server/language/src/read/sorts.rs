@@ -76,6 +76,12 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Whether a form starts as a sort does.
+    pub(super) fn is_sort(&self, form: Sexp) -> bool {
+        let name = form.symbol().or(form.head());
+        name.is_some_and(|name| name == "_" || self.sorts.contains_key(name) || theory::sort_named(name).is_some())
+    }
+
     /// Gives `None` for a sort with an error.
     pub(super) fn sort(&mut self, form: Sexp<'a>) -> Option<Sort> {
         self.sort_with(form, &[])

@@ -5,7 +5,7 @@ use semlens_syntax::{Kind, Sexp};
 use super::ProblemCode;
 use super::reader::{Reader, brief, opening};
 use super::term::{Typed, Want};
-use crate::{Expr, IBig, Op, Sort, Value, View, theory};
+use crate::{Expr, IBig, Op, Sort, Value, Var, View, theory};
 
 /// Whether a name belongs to a theory that solvers know and semlens does not evaluate.
 fn is_foreign(name: &str) -> bool {
@@ -38,7 +38,14 @@ impl<'a> Reader<'a> {
             let arg = self.term(arg, inner);
             args.push(arg);
         }
-        self.operator(form, name, &[], args)
+        // An equation with a variable of the clause may be that variable's definition, and stays as it is.
+        let may_define = want.is_asserted && args.iter().any(|arg| matches!(arg.expr, Expr::Var(Var::Local(_))));
+        let by_cells = match op {
+            Some(Op::Eq) if !may_define => self.compare_cells(form, true, &args),
+            Some(Op::Distinct) => self.compare_cells(form, false, &args),
+            _ => None,
+        };
+        by_cells.unwrap_or_else(|| self.operator(form, name, &[], args))
     }
 
     fn other_application(&mut self, form: Sexp<'a>, head: Sexp<'a>, want: Want) -> Typed {
@@ -129,6 +136,22 @@ impl<'a> Reader<'a> {
             (Op::And | Op::Or | Op::Add | Op::Mul | Op::StrConcat, [only]) => only.clone(),
             _ => Typed::app(op, args, Some(sort)),
         }
+    }
+
+    /// A comparison that must go cell by cell, since the values do not tell how many keys their arrays have.
+    fn compare_cells(&mut self, form: Sexp<'a>, is_equation: bool, args: &[Typed]) -> Option<Typed> {
+        let [left, right] = args else { return None };
+        let sort = left.sort.as_ref().filter(|_| left.sort == right.sort && self.obstacle.is_none())?;
+        let equal = self.language.equal_by_cells(sort, [&left.expr, &right.expr])?;
+        let mut cells = 0;
+        equal.walk(&mut |part| cells += usize::from(matches!(part, Expr::App(Op::Eq, _))));
+        let (size, depth) = (cells.saturating_mul(left.size + right.size), left.depth.max(right.depth) + 1);
+        let expr = if is_equation { equal } else { equal.negated() };
+        Some(if self.expand(form.span(), size) {
+            Typed { expr, sort: Some(Sort::Bool), size, depth }
+        } else {
+            Typed::unknown()
+        })
     }
 
     fn ill_sorted(&mut self, form: Sexp<'a>, name: &str, indices: &[u32], args: &[Typed], sorts: &[Sort]) -> Typed {

@@ -18,7 +18,9 @@ pub fn read_term(language: &Language, text: &str) -> Result<(Node, Vec<usize>), 
     let mut found: Option<(Node, Vec<usize>)> = None;
     let mut problem = None;
     for (place, term_type) in language.term_types.iter().enumerate() {
-        if term_type.productions.iter().any(|production| Some(&*production.name) == head.symbol()) {
+        if term_type.productions.iter().any(|production| Some(&*production.name) == head.symbol())
+            && !language.is_helper_type(place)
+        {
             match reader.value(form, &Sort::Term(term_type.name.clone())) {
                 Ok(Value::Node(node)) if found.as_ref().is_none_or(|(first, _)| *first == node) => {
                     found.get_or_insert((node, vec![])).1.push(place);
@@ -87,7 +89,8 @@ impl<'a> Reader<'a> {
             meaning,
         };
         let constructor = |name: &Name, place| Meaning::Constructor { name: name.clone(), place, selectors: vec![] };
-        for (place, term_type) in language.term_types.iter().enumerate() {
+        for (place, term_type) in language.term_types.iter().enumerate().filter(|(at, _)| !language.is_helper_type(*at))
+        {
             reader.sorts.insert(&term_type.name, SortName { symbol, meaning: SortMeaning::Term(place) });
             for (place, production) in term_type.productions.iter().enumerate() {
                 let (name, sort) = (&production.name, Sort::Term(term_type.name.clone()));

@@ -66,6 +66,17 @@ impl Language {
         all.next().filter(|_| all.next().is_none())
     }
 
+    /// The selector for each field of a constructor or child of a production, if only one sort has that.
+    pub fn selectors(&self, constructor: &Name) -> Option<Vec<Op>> {
+        let is_term = !matches!(sort_with(constructor, self), Some(Sort::Datatype(_)));
+        let selector = |(index, field): (usize, Param)| Op::Field {
+            selector: if is_term { child_selector(constructor, index) } else { field.name },
+            constructor: constructor.clone(),
+            index,
+        };
+        Some(self.fields_of(constructor)?.into_iter().enumerate().map(selector).collect())
+    }
+
     /// All constructors of the datatype that has this one, if no other sort has any of them.
     pub(crate) fn sibling_constructors(&self, constructor: &str) -> Option<Vec<Name>> {
         let datatype = self.datatypes.iter().find(|it| it.constructors.iter().any(|it| *it.name == *constructor))?;
@@ -74,12 +85,15 @@ impl Language {
 
     /// The names of its sorts, constructors, selectors, functions and relations.
     pub(crate) fn declared_names(&self) -> FxHashSet<Name> {
+        let mut names = self.names_but_productions();
+        names.extend(self.term_types.iter().flat_map(|it| &it.productions).map(|production| production.name.clone()));
+        names
+    }
+
+    pub(crate) fn names_but_productions(&self) -> FxHashSet<Name> {
         let mut names: FxHashSet<Name> = self.relations.iter().map(|relation| relation.name.clone()).collect();
         names.extend(self.functions.iter().map(|function| function.name.clone()));
-        for term_type in &self.term_types {
-            names.insert(term_type.name.clone());
-            names.extend(term_type.productions.iter().map(|production| production.name.clone()));
-        }
+        names.extend(self.term_types.iter().map(|term_type| term_type.name.clone()));
         for datatype in &self.datatypes {
             names.insert(datatype.name.clone());
             for constructor in &datatype.constructors {

@@ -6,6 +6,7 @@ mod modes;
 mod problems;
 mod properties;
 mod recovery;
+mod reports;
 mod rules;
 mod shared;
 

@@ -61,3 +61,14 @@ fn every_start_of_a_file_gives_at_most_two_errors() {
         );
     }
 }
+
+#[test]
+fn an_unclosed_production_is_blamed_on_its_own_line() {
+    let lines =
+        ["(declare-term-types", "  ((E 0) (B 0))", "  (", "    ( ; E", "      ($x)", "      ($+ E E)", "    )", ""];
+    let lines = [&lines[..], &["    ( ; B", "      ($< E E)", "    )", "  ))"]].concat();
+    for line in [4, 5, 6, 9, 10] {
+        let source = read(&[&lines[..line], &["      ($neg E"], &lines[line..]].concat().join("\n"));
+        assert_eq!(problems(&source), [format!("{} syntax `E`: a `)` is missing, most likely after this", line + 1)]);
+    }
+}

@@ -57,7 +57,7 @@ fn is_slow(pool: &Arc<Pool>, probe: &Query, stop: &Stop) -> Result<bool, Halt> {
 fn probes(language: &Language) -> Vec<Query> {
     let simplest = Simplest::new(language);
     let mut ranked = Vec::new();
-    for id in language.relation_ids() {
+    for id in language.relation_ids().filter(|&id| !language.relation(id).is_helper()) {
         let relation = language.relation(id);
         let inputs: Option<Arc<[Value]>> = relation.input_params().map(|param| simplest.value(&param.sort)).collect();
         let Some(inputs) = inputs.filter(|inputs| relation.admits(inputs)) else { continue };

@@ -36,6 +36,9 @@ impl Default for TimeLimits {
     }
 }
 
+/// The steps of a helper relation, such as the turns of a loop. Each may wait for a reply of its own.
+const HELPER_FUEL: usize = 1000;
+
 /// Answers queries by running a command that speaks the protocol.
 ///
 /// It remembers answers and faults, so make a new one when the interpreter's sources change. Dropping it kills its
@@ -76,7 +79,30 @@ impl Interpreter {
         self.pool.end_processes();
     }
 
+    /// The program knows no helper relations. Those are run by their rules, and it answers their premises.
     fn run(&self, queries: Vec<Query>, stop: &Stop) -> Result<Vec<Answer>, Halt> {
+        let language = &self.pool.language;
+        let is_helper = |query: &Query| language.relation(query.relation).is_helper();
+        if !queries.iter().any(is_helper) {
+            return self.send(queries, stop);
+        }
+        let mut sent =
+            self.send(queries.iter().filter(|query| !is_helper(query)).cloned().collect(), stop)?.into_iter();
+        let answer = |query: &Query| {
+            if let Some(answer) = (!is_helper(query)).then(|| sent.next()).flatten() {
+                return Ok(answer);
+            }
+            let mut halt = stop.check().err();
+            let answer = language.run_helper(query, HELPER_FUEL, &mut |premise| {
+                let asked = self.ask(std::slice::from_ref(premise), stop).map_err(|why| halt = Some(why));
+                asked.ok().and_then(|mut answers| answers.pop()).unwrap_or(Answer::GaveUp("halted".into()))
+            });
+            halt.map_or(Ok(answer), Err)
+        };
+        queries.iter().map(answer).collect()
+    }
+
+    fn send(&self, queries: Vec<Query>, stop: &Stop) -> Result<Vec<Answer>, Halt> {
         stop.check()?;
         while self.is_slow.get().is_none() && !queries.is_empty() {
             // Blocking here would be deaf to `stop`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use semlens_ide::{Finding, Held, anonymous};
-use semlens_language::{Fault, Language, Name, Query, Rule, RuleId, print};
+use semlens_language::{Fault, Language, Name, Query, Relation, Rule, RuleId, print};
 use semlens_synth::{Evidence, Stats};
 use serde::{Deserialize, Serialize};
 
@@ -128,7 +128,12 @@ pub(crate) fn problem(language: &Language, id: RuleId, circumstances: impl Hash)
 }
 
 fn signatures(language: &Language) -> u64 {
-    let relations = language.relations.iter().map(|it| digest((&it.name, &it.params, &it.inputs, &it.assumptions)));
+    // A helper relation is answered by its rule in place of the interpreter, so remembered answers rest on that.
+    let helper_rules = |it: &Relation| it.is_helper().then(|| digest(&it.rules));
+    let relations = language.relations.iter().map(|it| {
+        let signature = digest((&it.name, &it.params, &it.inputs, &it.assumptions));
+        signature.wrapping_add(helper_rules(it).unwrap_or(0))
+    });
     relations.chain(language.datatypes.iter().map(digest)).fold(0, u64::wrapping_add)
 }
 

@@ -14,6 +14,8 @@ struct Expectation {
     later: usize,
     /// In the same column it should be as deep, and further right at least as deep.
     is_aligned: bool,
+    /// Whether it is a `)` under the `(` that it should close, and so one level deeper.
+    closes: bool,
 }
 
 /// The repairs of an unbalanced command that are worth trying, the likeliest first. There is at least one.
@@ -61,9 +63,14 @@ fn expectations(tree: &Tree, tokens: &[Token]) -> Vec<Expectation> {
         if token.kind == TokenKind::Open || is_first && token.kind != TokenKind::Close {
             while anchors.pop_if(|(other, _)| *other > column).is_some() {}
             if let Some(&(other, earlier)) = anchors.last().filter(|_| is_first) {
-                found.push(Expectation { earlier, later: at, is_aligned: other == column });
+                found.push(Expectation { earlier, later: at, is_aligned: other == column, closes: false });
             }
             anchors.push((column, at));
+        } else if is_first
+            && let Some(&(other, earlier)) = anchors[..anchors.partition_point(|it| it.0 <= column)].last()
+        {
+            let closes = other == column && tokens[earlier].kind == TokenKind::Open;
+            found.extend(closes.then_some(Expectation { earlier, later: at, is_aligned: true, closes }));
         }
     }
     found
@@ -73,9 +80,9 @@ fn expectations(tree: &Tree, tokens: &[Token]) -> Vec<Expectation> {
 fn misfits(expectations: &[Expectation], depths: &[isize]) -> Vec<isize> {
     let surplus = depths[depths.len() - 1];
     let mut misfits = vec![0; depths.len()];
-    for &Expectation { earlier, later, is_aligned } in expectations {
+    for &Expectation { earlier, later, is_aligned, closes } in expectations {
         let fails = |rise: isize| isize::from(rise < 0 || is_aligned && rise > 0);
-        let rise = depths[later] - depths[earlier];
+        let rise = depths[later] - depths[earlier] - isize::from(closes);
         // Only a repair between the two moves one against the other.
         let change = fails(rise - surplus) - fails(rise);
         misfits[0] += fails(rise);
