@@ -3,6 +3,7 @@
 
 use std::fs;
 
+use crate::engines;
 use crate::support::{Project, repository};
 
 /// Findings about the language itself, which say nothing against its rules.
@@ -45,6 +46,9 @@ examples! {
 fn every_folder_has_a_test() {
     for entry in fs::read_dir(repository("grammars")).unwrap().map(Result::unwrap) {
         let name = entry.file_name().to_string_lossy().replace('-', "_");
-        assert!(entry.path().is_file() || NAMES.contains(&name.as_str()), "grammars/{name} has no test");
+        assert!(
+            entry.path().is_file() || NAMES.iter().chain(engines::NAMES).any(|known| *known == name),
+            "grammars/{name} has no test"
+        );
     }
 }

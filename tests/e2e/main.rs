@@ -4,6 +4,7 @@ mod baseline;
 mod broken;
 mod check;
 mod diagnostics;
+mod engines;
 mod eval;
 mod examples;
 mod false_alarms;

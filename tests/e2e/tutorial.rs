@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::{Project, assert_contains, repository};
 
 /// The tutorial's blocks of code in one language, in order.
-fn blocks(language: &str) -> Vec<String> {
+pub fn blocks(language: &str) -> Vec<String> {
     let page = fs::read_to_string(repository("docs/tutorial.md")).unwrap();
     let fence = format!("```{language}\n");
     page.split(&fence).skip(1).map(|rest| rest.split_once("```").unwrap().0.to_string()).collect()

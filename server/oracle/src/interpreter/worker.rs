@@ -9,12 +9,21 @@ use super::process::{Ending, Process};
 
 /// About how much work is sent ahead: enough that the process never waits, and little for a new batch to wait behind.
 const WORK_AHEAD: Duration = Duration::from_millis(8);
+/// An interpreter that answers all waiting requests at once gets larger and larger batches, until one takes this long.
+const BATCH_TIME: Duration = Duration::from_millis(200);
 const MAX_IN_FLIGHT: usize = 512;
 /// After a failure, this many requests or more go one at a time.
 const CAREFUL_REQUESTS: usize = 32;
 
 pub(super) fn work(pool: &Pool, generation: u64) {
-    let mut worker = Worker { pool, outcomes: Vec::new(), latency: Duration::from_micros(500), careful: 0 };
+    let mut worker = Worker {
+        pool,
+        outcomes: Vec::new(),
+        latency: Duration::from_micros(500),
+        careful: 0,
+        batch: 0,
+        waited: Duration::ZERO,
+    };
     let mut process: Option<Process> = None;
     while pool.is_current(generation) {
         let in_flight = process.as_ref().map_or(0, Process::in_flight);
@@ -40,12 +49,16 @@ struct Worker<'a> {
     latency: Duration,
     /// How many more requests go one at a time, so that a failure has only one possible cause.
     careful: usize,
+    /// The requests that the next batch may have, going by the last replies that came together.
+    batch: usize,
+    /// Since the last reply.
+    waited: Duration,
 }
 
 impl<'a> Worker<'a> {
     fn window(&self) -> usize {
         let fitting = (WORK_AHEAD.as_nanos() / self.latency.as_nanos().max(1)) as usize;
-        if self.careful > 0 { 1 } else { fitting.clamp(2, MAX_IN_FLIGHT) }
+        if self.careful > 0 { 1 } else { fitting.max(2 * self.batch).clamp(2, MAX_IN_FLIGHT) }
     }
 
     /// Sends the tasks and waits a little for replies. Gives back the process if it is still of use.
@@ -66,6 +79,11 @@ impl<'a> Worker<'a> {
         let replies = self.outcomes.len() - before;
         if was_running {
             self.latency = (self.latency * 3 + began.elapsed() / replies.max(1) as u32) / 4;
+        }
+        self.waited += began.elapsed();
+        if replies > 0 {
+            let is_quick = std::mem::take(&mut self.waited) < BATCH_TIME;
+            self.batch = if is_quick && replies > 1 { 2 * replies } else { replies / 2 }.max(self.batch / 2);
         }
         self.careful = self.careful.saturating_sub(replies);
         match progress {

@@ -56,6 +56,9 @@ pub struct Init {
     /// The language of the interpreter
     #[arg(long, value_enum, default_value = "python")]
     pub language: Template,
+    /// Write an adapter for a command that reads source text, on standard input or from the file `{}`
+    #[arg(long, value_name = "COMMAND", conflicts_with = "language")]
+    pub wrap: Option<String>,
 }
 
 #[derive(Debug, Args)]

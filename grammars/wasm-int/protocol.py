@@ -1,0 +1,1 @@
+../imp/protocol.py

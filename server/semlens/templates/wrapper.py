@@ -1,0 +1,1 @@
+../../../grammars/lua/wrapper.py
