@@ -90,10 +90,17 @@ impl<'a> Tracer<'a> {
     /// The paths through the clause. Adds the definitions of its shared subexpressions to `shared`.
     fn trace(mut self, clause: &Clause, shared: &mut Vec<String>) -> Vec<Vec<Action>> {
         let mut actions = Vec::new();
+        let mut outputs = clause.outputs.clone();
         for (place, step) in clause.steps.iter().enumerate() {
             match step {
                 Step::Run(run) => actions.extend(self.run(clause, place, run).map(Action::Do)),
                 Step::Guard(test) => actions.push(self.test(test)),
+                // It has the output's name.
+                Step::Bind(local, value)
+                    if let Some(output) = outputs.iter().position(|it| *it == Expr::Var(Var::Local(*local))) =>
+                {
+                    outputs[output] = value.clone();
+                }
                 Step::Bind(local, value) => {
                     let definition = format!("{} = {}", self.show(&Expr::Var(Var::Local(*local))), self.show(value));
                     if !shared.contains(&definition) {
@@ -102,8 +109,8 @@ impl<'a> Tracer<'a> {
                 }
             }
         }
-        let Some((test, branches)) = self.common_choice(&clause.outputs) else {
-            return vec![[actions, vec![self.give(&clause.outputs)]].concat()];
+        let Some((test, branches)) = self.common_choice(&outputs) else {
+            return vec![[actions, vec![self.give(&outputs)]].concat()];
         };
         let paths = [test.clone(), Expr::app(Op::Not, [test.clone()])].into_iter().zip(branches);
         paths.map(|(test, outputs)| [&actions[..], &[self.test(&test), self.give(&outputs)]].concat()).collect()

@@ -90,7 +90,7 @@ fn hints_leave_out_what_goes_without_saying() {
     $/: r = a div b if b != 0
     $pick: r = a > 0 ? b : c
     $let: b = t2(x: a); r = b
-    $square: r = tmp1 * tmp1 where tmp1 = a + x
+    $square: r = sum * sum where sum = a + x
     $fail: no result
     $second: r = b
     $twice: b = t1(x: a); r = b

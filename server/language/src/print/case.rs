@@ -73,7 +73,8 @@ fn equation(name: &str, value: Sexp) -> Sexp {
     Sexp::call(Sexp::atom("="), [Sexp::symbol(name), value])
 }
 
-/// The results of the runs that give only outputs of the clause, with the names of those. Such a premise names them.
+/// The locals that go by the names of outputs: those that an equation defines, and the results of the runs that give
+/// only outputs of the clause.
 fn passed_on(relation: &Relation, clause: &Clause) -> FxHashMap<usize, Name> {
     let mut uses = vec![0; clause.locals.len()];
     let mut count = |expr: &Expr| {
@@ -84,12 +85,16 @@ fn passed_on(relation: &Relation, clause: &Clause) -> FxHashMap<usize, Name> {
         })
     };
     clause.exprs().for_each(&mut count);
-    let output = |&local: &usize| {
+    let named = |local: usize| {
         let place = clause.outputs.iter().position(|value| *value == Expr::Var(Var::Local(local)))?;
-        (uses[local] == 1).then(|| (local, relation.params[relation.outputs[place]].name.clone()))
+        Some((local, relation.params[relation.outputs[place]].name.clone()))
     };
+    let output = |&local: &usize| named(local).filter(|_| uses[local] == 1);
     let runs = clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
-    runs.filter_map(|run| run.outputs.iter().map(output).collect::<Option<Vec<_>>>()).flatten().collect()
+    let results = runs.filter_map(|run| run.outputs.iter().map(output).collect::<Option<Vec<_>>>()).flatten();
+    let defined =
+        clause.steps.iter().filter_map(|step| if let Step::Bind(local, _) = step { named(*local) } else { None });
+    results.chain(defined).collect()
 }
 
 struct Printer<'a> {
@@ -110,7 +115,7 @@ impl Printer<'_> {
                 bound[local] = true;
             }
         }
-        let mut parts = Vec::new();
+        let (mut parts, mut outputs) = (Vec::new(), clause.outputs.iter().collect::<Vec<_>>());
         for step in &clause.steps {
             parts.push(match step {
                 Step::Run(run) => {
@@ -118,15 +123,23 @@ impl Printer<'_> {
                     self.premise(run)
                 }
                 Step::Guard(test) => self.expr(test, &Sort::Bool),
+                // An output that nothing else uses has its equation at the end, with the others.
+                Step::Bind(local, value)
+                    if let Some(place) = outputs.iter().position(|it| **it == Expr::Var(Var::Local(*local)))
+                        && clause.exprs().filter(|expr| expr.vars().contains(&Var::Local(*local))).count() == 1 =>
+                {
+                    (outputs[place], bound[*local]) = (value, false);
+                    continue;
+                }
                 Step::Bind(local, value) => {
-                    bound[*local] = true;
+                    bound[*local] = !self.passed_on.contains_key(local);
                     let name = self.names.var(self.place, Var::Local(*local));
                     equation(&name, self.expr(value, &clause.locals[*local].sort))
                 }
             });
         }
-        for (output, value) in relation.output_params().zip(&clause.outputs) {
-            if !matches!(value, Expr::Var(Var::Local(local)) if self.passed_on.contains_key(local)) {
+        for (output, value) in relation.output_params().zip(outputs) {
+            if !matches!(value, Expr::Var(Var::Local(local)) if self.passed_on.get(local) == Some(&output.name)) {
                 parts.push(equation(&output.name, self.expr(value, &output.sort)));
             }
         }

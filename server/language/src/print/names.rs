@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Clause, Expr, Language, Name, Op, Param, Relation, RelationId, Rule, RuleId, Run, Sort, Step, Value, Var};
+use crate::{
+    Clause, Expr, Language, Name, Op, Param, Relation, RelationId, Rule, RuleId, Run, Sort, Step, Value, Var, helpers,
+};
 
 /// Names for the results of single runs. It leaves out letters that look like digits or usually mean other things.
 const LETTERS: &str = "abcdefghpq";
@@ -39,7 +41,8 @@ impl Names {
 
         let children = name_children(&language.production(id).children, &mut taken);
         let runs = name_runs(language, &language.production(id).children, rule, &mut taken);
-        let locals = rule.clauses.iter().map(|clause| name_locals(clause, written.clone(), &runs, taken.clone()));
+        let locals =
+            rule.clauses.iter().map(|clause| name_locals(relation, clause, written.clone(), &runs, taken.clone()));
         Names {
             subject: relation.params[relation.subject].name.clone(),
             inputs: relation.input_params().map(|param| param.name.clone()).collect(),
@@ -118,7 +121,7 @@ impl Taken {
     }
 }
 
-/// Operators are not listed: a chosen name is one letter or has a number, which is true of none of them.
+/// Operators are not listed: the name of a run or a child is one letter or has a number, and none of theirs is.
 ///
 /// Nor are the productions that the rule does not mention, or printing all rules would take quadratic time.
 fn declared(language: &Language, relation: &Relation, rule: &Rule) -> FxHashSet<Name> {
@@ -253,14 +256,67 @@ fn are_distinct<'a>(mut names: impl Iterator<Item = &'a str>) -> bool {
     names.all(|name| seen.insert(name))
 }
 
+/// A word for what a local holds, going by how it is used, or else by how it is computed.
+fn role(clause: &Clause, local: usize, value: &Expr) -> String {
+    let mut used_as = None;
+    for expr in clause.exprs() {
+        expr.walk(&mut |part| match part {
+            Expr::App(op, args) if args.get(1) == Some(&Expr::Var(Var::Local(local))) => match op {
+                Op::Select | Op::Store => used_as = Some("address"),
+                Op::BvShl | Op::BvLshr | Op::BvAshr => used_as = Some("count"),
+                _ => {}
+            },
+            _ => {}
+        });
+    }
+    let op = if let Expr::App(op, _) = value { Some(op) } else { None };
+    let word = match (used_as, op) {
+        (Some(word), _) => word,
+        (_, Some(op)) if let Some(function) = op.function() => return format!("the_{}", function.name),
+        (_, Some(Op::Field { selector, .. })) => return format!("the_{selector}"),
+        _ if clause.locals[local].sort == Sort::Bool => "test",
+        _ => {
+            match op.and_then(Op::theory_name).unwrap_or_default().trim_start_matches("bv").trim_start_matches("fp.") {
+                "+" | "add" => "sum",
+                "-" | "sub" => "difference",
+                "*" | "mul" => "product",
+                "/" | "div" | "udiv" | "sdiv" => "quotient",
+                "mod" | "rem" | "urem" | "srem" | "smod" => "remainder",
+                "shl" | "lshr" | "ashr" => "shifted",
+                "and" | "or" | "xor" | "not" | "extract" | "concat" => "bits",
+                "zero_extend" | "sign_extend" => "wide",
+                "select" | "seq.nth" => "cell",
+                "str.len" | "seq.len" => "length",
+                _ => "value",
+            }
+        }
+    };
+    word.into()
+}
+
 /// `unused` holds the written names that capture nothing; each goes to the first local that has it.
 fn name_locals(
+    relation: &Relation,
     clause: &Clause,
     mut unused: FxHashSet<Name>,
     runs: &FxHashMap<RunKey, Vec<Name>>,
     mut taken: Taken,
 ) -> Vec<Name> {
     let mut names: Vec<Option<Name>> = clause.locals.iter().map(|local| unused.take(&local.name)).collect();
+    for step in &clause.steps {
+        let Step::Bind(local, value) = step else { continue };
+        match clause.outputs.iter().position(|output| *output == Expr::Var(Var::Local(*local))) {
+            Some(output) => names[*local] = Some(relation.params[relation.outputs[output]].name.clone()),
+            None if names[*local].is_none() => {
+                let name = helpers::unused(&role(clause, *local, value), |name| {
+                    !taken.is_free(name) || Op::is_theory_name(name)
+                });
+                taken.0.insert(name.clone());
+                names[*local] = Some(name);
+            }
+            None => {}
+        }
+    }
     for (key, run) in keyed_runs(clause) {
         for (&local, name) in run.outputs.iter().zip(&runs[&key]) {
             names[local].get_or_insert_with(|| name.clone());

@@ -157,3 +157,22 @@ fn a_table_of_outputs_keeps_its_indices() {
           (= X_0_1 (or a_0_1 b_0_1)))))
     ");
 }
+
+#[test]
+fn a_defined_local_is_named_for_its_output_or_for_what_it_holds() {
+    let text = "(declare-term-types ((E 0)) (((f))))
+        (define-funs-rec ((Sem ((t E) (x Int) (m (Array Int Int)) (r Int) (z Bool) (again Int)) Bool))
+          ((! (match t ((f (exists ((i Int) (j Int))
+                (and (= i (+ x 1)) (= j (* x x)) (= r (+ (select m i) j)) (= z (= r 0)) (= again r))))))
+              :input (x m))))";
+    assert_snapshot!(first_case(text, &Layout::default()), @r"
+    (f
+      (exists ((address Int) (product Int))
+        (and
+          (= address (+ x 1))
+          (= product (* x x))
+          (= r (+ (select m address) product))
+          (= z (= r 0))
+          (= again r))))
+    ");
+}
