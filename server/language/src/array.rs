@@ -1,5 +1,5 @@
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
 
 use crate::{RoundingMode, Value, View};
@@ -7,11 +7,13 @@ use crate::{RoundingMode, Value, View};
 /// An array: a default and the keys that differ from it.
 ///
 /// Over few keys the same cells can be spelled with several defaults. Such arrays are equal, and hash alike. Keys of
-/// a datatype do not tell how many they are: for those see [`Language::respell`](crate::Language::respell).
+/// a datatype do not tell how many they are: answers are compared by their cells if one of the two arrays is from
+/// [`Language::array`](crate::Language::array).
 #[derive(Clone, Debug)]
 pub struct Array {
     default: Value,
     entries: BTreeMap<Value, Value>,
+    key_count: Option<usize>,
 }
 
 impl Array {
@@ -19,7 +21,20 @@ impl Array {
     pub fn new(default: Value, entries: impl IntoIterator<Item = (Value, Value)>) -> Array {
         let mut entries: BTreeMap<_, _> = entries.into_iter().collect();
         entries.retain(|_, value| *value != default);
-        Array { default, entries }
+        Array { default, entries, key_count: None }
+    }
+
+    pub(crate) fn with_key_count(self, key_count: Option<usize>) -> Array {
+        Array { key_count, ..self }
+    }
+
+    /// Each pair of cells that may differ between two arrays.
+    pub(crate) fn paired_cells<'a>(&'a self, other: &'a Array) -> impl Iterator<Item = (&'a Value, &'a Value)> {
+        let keys: BTreeSet<&Value> = self.entries.keys().chain(other.entries.keys()).collect();
+        let key_count = self.key_count.or(other.key_count).or_else(|| Some(rank(keys.first()?)?.1));
+        // Where the entries cover every key, the defaults are never seen.
+        let defaults = (key_count != Some(keys.len())).then_some((&self.default, &other.default));
+        defaults.into_iter().chain(keys.into_iter().map(|key| (self.select(key), other.select(key))))
     }
 
     pub fn default_value(&self) -> &Value {

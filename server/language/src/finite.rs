@@ -1,8 +1,6 @@
 //! Arrays whose keys are the few values of a datatype, such as the names of registers.
 
-use std::sync::Arc;
-
-use crate::{Array, Expr, Language, Node, Op, Query, Sort, Value};
+use crate::{Array, Expr, Language, Node, Op, Sort, Value};
 
 /// An array with more keys than this is never listed in full, so its default always shows.
 const MAX_KEYS: usize = 256;
@@ -10,25 +8,9 @@ const MAX_KEYS: usize = 256;
 const MAX_DEPTH: usize = 4;
 
 impl Language {
-    /// A query's outputs, in a spelling that depends only on the cells of their arrays.
-    ///
-    /// An array over a datatype gets the default of the first input of its sort, or else its own first cell.
-    pub fn respell(&self, query: &Query, outputs: Arc<[Value]>) -> Arc<[Value]> {
-        let relation = self.relation(query.relation);
-        if relation.output_params().all(|param| self.few_keys(&param.sort).is_none()) {
-            return outputs;
-        }
-        let respell = |(sort, value): (&Sort, &Value)| {
-            let model = relation.input_params().zip(query.inputs.iter()).find(|(input, _)| input.sort == *sort);
-            let (Some(keys), Value::Array(array)) = (self.few_keys(sort), value) else { return value.clone() };
-            let default = match model {
-                Some((_, Value::Array(model))) => model.default_value(),
-                _ => array.select(&keys[0]),
-            };
-            let cells = keys.iter().map(|key| (key.clone(), array.select(key).clone()));
-            Value::Array(Array::new(default.clone(), cells).into())
-        };
-        relation.output_params().map(|param| &param.sort).zip(outputs.iter()).map(respell).collect()
+    /// An array of this sort. Over a datatype it knows how many keys there are, and so when its default is unseen.
+    pub fn array(&self, sort: &Sort, default: Value, entries: impl IntoIterator<Item = (Value, Value)>) -> Array {
+        Array::new(default, entries).with_key_count(self.few_keys(sort).map(|keys| keys.len()))
     }
 
     /// For two arrays over a datatype, or datatype values that hold such, the condition that all cells are equal.

@@ -32,9 +32,27 @@ impl Answer {
         matches!(self, Answer::Outputs(_) | Answer::Undefined(_))
     }
 
-    /// Whether both answers are definite and differ in more than their wording.
+    /// Whether both answers are definite and differ in more than their wording, or the spelling of their arrays.
     pub fn contradicts(&self, other: &Answer) -> bool {
-        self.is_definite() && other.is_definite() && self.outputs() != other.outputs()
+        match (self.outputs(), other.outputs()) {
+            (Some(first), Some(second)) => !are_alike(first, second),
+            (first, second) => self.is_definite() && other.is_definite() && first != second,
+        }
+    }
+}
+
+fn are_alike(first: &[Value], second: &[Value]) -> bool {
+    first.len() == second.len() && first.iter().zip(second).all(is_alike)
+}
+
+fn is_alike(pair: (&Value, &Value)) -> bool {
+    match pair {
+        (left, right) if left == right => true,
+        (Value::Array(left), Value::Array(right)) => left.paired_cells(right).all(is_alike),
+        (Value::Node(left), Value::Node(right)) => {
+            left.head() == right.head() && are_alike(left.fields(), right.fields())
+        }
+        _ => false,
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use semlens_language::{Array, Language, Query, RelationId, Value, print, read, read_term, read_value};
+use semlens_language::{
+    Answer, Array, Language, Node, Query, RelationId, Sort, Value, print, read, read_term, read_value,
+};
 
 use crate::{calc_with, problems, read_clean};
 
@@ -74,6 +76,16 @@ fn arrays_over_few_keys_are_equal_if_their_cells_are() {
     let text = include_str!("files/equal-arrays.sem");
     assert_eq!(eval(text, "$k", &[]), "true");
     assert_eq!(eval(&text.replace("(rb)", "(rb) (rc)"), "$k", &[]), "false");
+
+    let language = read(text).language;
+    let sort = Sort::Array(Sort::Datatype("Reg".into()).into(), Sort::Int.into());
+    let cells = |names: &[&str]| {
+        names.iter().map(|&it| (Value::Node(Node::new(it.into(), [])), Value::int(1))).collect::<Vec<_>>()
+    };
+    let answer = |array: Array| Answer::Outputs([Value::Array(array.into())].into());
+    let ones = answer(Array::new(Value::int(1), []));
+    assert!(!ones.contradicts(&answer(language.array(&sort, Value::int(0), cells(&["ra", "rb"])))));
+    assert!(ones.contradicts(&answer(language.array(&sort, Value::int(0), cells(&["ra"])))));
 
     // Every spelling of every array from two bits to three values.
     let spell = |code: u32, default: u32| {

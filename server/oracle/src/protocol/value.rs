@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use dashu_int::ops::BitTest;
 use semlens_language::{
-    Array, FaultKind, IBig, Kind, Language, Name, Node, Param, RoundingMode, Sort, UBig, Value, parse_real,
+    FaultKind, IBig, Kind, Language, Name, Node, Param, RoundingMode, Sort, UBig, Value, parse_real,
 };
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
@@ -277,7 +277,7 @@ impl<'de> Visitor<'de> for Sorted<'_> {
             }
         }
         let (default, entries) = default.zip(entries).ok_or_else(|| self.wrong("another object"))?;
-        Ok(Value::Array(Arc::new(Array::new(default, entries))))
+        Ok(Value::Array(Arc::new(self.context.language.array(self.sort, default, entries))))
     }
 }
 
