@@ -6,8 +6,31 @@ use crate::tutorial::blocks;
 
 pub const NAMES: &[&str] = &["lua", "riscv", "wasm_float", "wasm_int"];
 
-/// Learns every rule. Each fact is a term, its inputs, and a part of what the rules then give.
-fn learn(project: &Project, file: &str, facts: &[(&str, &[&str], &str)]) {
+/// A term, its inputs, and a part of what the rules give.
+type Fact<'a> = (&'a str, &'a [&'a str], &'a str);
+
+/// Learns only the leaves of an example and the productions that the facts use, which is quick in a debug build.
+fn learn_part(name: &str, facts: &[Fact]) {
+    let (project, file) = (Project::example(name), format!("{name}.sem"));
+    let is_kept = |line: &&str| match line.trim().split_once(' ') {
+        Some((head, _)) if head.starts_with("($") => facts.iter().any(|(term, ..)| term.contains(&format!("{head} "))),
+        _ => true,
+    };
+    project.write(&file, project.read(&file).lines().filter(is_kept).collect::<Vec<_>>().join("\n"));
+    learn(&project, &file, facts);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn slow_every_rule_of_each_example_is_learned_and_holds_on_fresh_samples() {
+    for name in NAMES.iter().map(|name| name.replace('_', "-")) {
+        let (project, file) = (Project::example(&name), format!("{name}.sem"));
+        learn(&project, &file, &[]);
+        project.run(&["check", &file, "--seed", "2", "--no-cache"]).expect_status(0);
+    }
+}
+
+fn learn(project: &Project, file: &str, facts: &[Fact]) {
     project.run(&["synth", file, "--write", "--no-cache", "--rule-timeout", "300"]).expect_status(0);
     for (term, inputs, outputs) in facts {
         let ran = project.run(&[&["eval", file, term, "--no-run"], *inputs].concat());
@@ -31,7 +54,7 @@ fn wasm_int() {
         ("($i64.ctz $q)", inputs, "r = 6\n"),
         ("($i64.shr_u $p $q)", inputs, "r = 0xffffffffffffffff\n"),
     ];
-    learn(&Project::example("wasm-int"), "wasm-int.sem", &facts);
+    learn_part("wasm-int", &facts);
 }
 
 #[test]
@@ -49,7 +72,7 @@ fn wasm_float() {
         ("($f64.ceil $q)", odd, "r = -0.0\n"),
         ("($f32.demote_f64 $p)", odd, "r = inf\n"),
     ];
-    learn(&Project::example("wasm-float"), "wasm-float.sem", &facts);
+    learn_part("wasm-float", &facts);
 }
 
 /// Every register holds -2, even the array's cell for register 0.
@@ -71,7 +94,7 @@ fn riscv() {
         ("($bltu 1 0 -4)", jumping, "pc_out = 20\n"),
         ("($jalr 1 0 9)", jumping, "regs_out = [1: 20, else 0xfffffffe], pc_out = 8\n"),
     ];
-    learn(&Project::example("riscv"), "riscv.sem", &facts);
+    learn_part("riscv", &facts);
 }
 
 #[test]
@@ -88,7 +111,7 @@ fn lua() {
         ("($while ($< $x $y) ($set_x ($+ $x $y)))", inputs, "x_out = 3, y_out = 2\n"),
         ("($repeat ($set_x ($neg $x)) ($== $y $y))", inputs, "x_out = 7, y_out = 2\n"),
     ];
-    learn(&Project::example("lua"), "lua.sem", &facts);
+    learn_part("lua", &facts);
 }
 
 #[test]
