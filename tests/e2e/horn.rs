@@ -74,3 +74,20 @@ fn z3_answers_queries_about_datatypes_and_strings() {
     let clauses = project.run(&["export", "text.sem", "--to", "horn"]).expect_status(0).stdout;
     assert_eq!(z3(&project, &clauses, "(assert (=> (E.Sem $shout \"a\" \"a!\") false))"), "unsat");
 }
+
+#[test]
+fn both_solvers_read_names_that_they_cannot_spell_or_keep_for_themselves() {
+    let project = Project::new();
+    project.write(
+        "names.sem",
+        "(declare-datatypes ((Set 0)) (((sin (größe Int)) (abs))))
+         (declare-term-types ((E 0)) (((λ) (lambda E) (+ E))))
+         (define-funs-rec ((Sem ((t E) (x Set) (r Int)) Bool))
+           ((! (match t ((λ (= r (größe x))) ((lambda u) (Sem u abs r)) ((+ u) (Sem u (sin 1) r))))
+               :input (x) :output (r))))",
+    );
+    let clauses = project.run(&["export", "names.sem", "--to", "horn"]).expect_status(0).stdout;
+    assert_eq!(z3(&project, &clauses, "(assert (=> (Sem (lambda_2 (+_2 |λ|)) abs_2 1) false))"), "unsat");
+    let cvc5 = Command::new("cvc5").arg("--parse-only").arg(project.path("query.smt2")).output().unwrap();
+    assert!(cvc5.status.success(), "{cvc5:?}");
+}

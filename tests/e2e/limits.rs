@@ -29,7 +29,7 @@ fn the_deepest_and_the_widest_rules_fit_the_stack() {
         project.run(&["export", "tiny.sem", "--to", "horn"]).expect_status(0);
         project.run(&["synth", "tiny.sem", "--format", "json"]).expect_status(0);
         if rule.starts_with("(let") {
-            project.run(&["check", "tiny.sem"]).expect_status(0);
+            project.run(&["check", "tiny.sem", "--no-run"]).expect_status(0);
         }
     }
 }

@@ -15,6 +15,7 @@ mod init;
 #[cfg(target_os = "linux")]
 mod limits;
 mod lsp;
+mod portable;
 mod support;
 mod synth;
 #[cfg(unix)]

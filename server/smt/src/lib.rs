@@ -1,4 +1,5 @@
 //! Questions about rules as SMT problems, and the two ways to answer them: trying values, and a solver process.
+//! Also a semantics for other tools: as Horn clauses, and as the SemGuS that the reference parser reads.
 
 mod decider;
 mod declarations;
@@ -6,6 +7,7 @@ pub mod horn;
 mod implication;
 mod link;
 mod logic;
+pub mod portable;
 mod problem;
 mod scene;
 mod solver;

@@ -9,8 +9,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 const EXIT_STATUS: &str = "\
 Exit status:
   0  all is well
-  1  a production has no rule (synth, export), there is an error or a warning (check),
-     or the rules and the interpreter differ (eval)
+  1  a production has no rule (synth, export) or something is not portable,
+     there is an error or a warning (check), or the rules and the interpreter differ (eval)
   2  it could not run";
 
 /// Learns the semantics of a SemGuS grammar from its interpreter.
@@ -199,6 +199,8 @@ pub enum Format {
 pub enum Target {
     /// SMT-LIB Horn clauses
     Horn,
+    /// SemGuS within what the reference parser reads
+    Portable,
 }
 
 fn command(text: &str) -> Result<Words, String> {
