@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use semlens_baseline as baseline;
-pub use semlens_baseline::require;
 use semlens_language::{Answer, Language, Query, Rule, RuleId};
 use semlens_oracle::{Oracle, Stop};
 
 use crate::{Counterexample, Depth, Failure, Learner, Report, Stats, Unsolved, Verdict};
+
+/// Checks that cvc5 runs. The error says how to get it.
+pub fn require() -> Result<(), String> {
+    baseline::require()
+}
 
 /// Like `Learner::learn`, with cvc5 as the search.
 pub fn learn(learner: &Learner, id: RuleId, stop: &Stop) -> Report {
