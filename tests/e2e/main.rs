@@ -16,6 +16,7 @@ mod init;
 mod limits;
 mod lsp;
 mod portable;
+mod proving;
 mod support;
 mod synth;
 #[cfg(unix)]

@@ -10,7 +10,8 @@ const EXIT_STATUS: &str = "\
 Exit status:
   0  all is well
   1  a production has no rule (synth, export) or something is not portable,
-     there is an error or a warning (check), or the rules and the interpreter differ (eval)
+     there is an error or a warning (check), the rules and the interpreter differ (eval),
+     it is not proved (prove), or no term was found (solve)
   2  it could not run";
 
 /// Learns the semantics of a SemGuS grammar from its interpreter.
@@ -43,6 +44,10 @@ pub enum Task {
     Check(Check),
     /// Run one term, by the rules and by the interpreter
     Eval(Eval),
+    /// Prove that two terms agree on all inputs, or that one meets the file's constraints
+    Prove(Prove),
+    /// Find a term for each synth-fun that meets the constraints
+    Solve(Solve),
     /// Print a file's rules, written or learned, in another format
     Export(Export),
     /// Let editors run a file's interpreter without asking
@@ -102,6 +107,38 @@ pub struct Eval {
     /// The relation to run, where the term has several
     #[arg(long, value_name = "NAME")]
     pub relation: Option<String>,
+    /// Start no interpreter, and use only the written rules
+    #[arg(long)]
+    pub no_run: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Debug, Args)]
+pub struct Prove {
+    /// A SemGuS file
+    pub file: PathBuf,
+    /// A term, such as '($+ $x $x)'
+    pub term: String,
+    /// The term to compare it with
+    pub other: Option<String>,
+    /// Compare the terms under this relation only [default: each that takes both]
+    #[arg(long, value_name = "NAME", requires = "other")]
+    pub relation: Option<String>,
+    /// The synth-fun that one term stands for, where it could be several
+    #[arg(long, value_name = "NAME", conflicts_with = "other")]
+    pub goal: Option<String>,
+    /// Start no interpreter, and use only the written rules
+    #[arg(long)]
+    pub no_run: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Debug, Args)]
+pub struct Solve {
+    /// A SemGuS file
+    pub file: PathBuf,
     /// Start no interpreter, and use only the written rules
     #[arg(long)]
     pub no_run: bool,
@@ -201,6 +238,8 @@ pub enum Target {
     Horn,
     /// SemGuS within what the reference parser reads
     Portable,
+    /// Inference rules, as a document for pdflatex
+    Latex,
 }
 
 fn command(text: &str) -> Result<Words, String> {

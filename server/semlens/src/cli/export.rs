@@ -7,13 +7,14 @@ use semlens_language::{RuleId, read};
 use semlens_session::{Ending, Scope};
 use semlens_smt::horn;
 use semlens_smt::portable::{self, Portable};
+use semlens_solve::with_rules;
 use serde_json::json;
 
 use super::arguments::{Export, Target};
 use super::document::Document;
 use super::job::Job;
 use super::report::Report;
-use super::{Outcome, Status, interrupt, terminal};
+use super::{Outcome, Status, interrupt, latex, terminal};
 
 pub fn run(arguments: &Export, report: &mut Report) -> Outcome {
     let job = Job::new(&arguments.common, Scope::MissingRules, interrupt::stop());
@@ -44,6 +45,10 @@ pub fn run(arguments: &Export, report: &mut Report) -> Outcome {
                 Vec::from_iter(left.iter().map(|(what, line)| json!({"what": what, "line": line}))),
             );
             (text, unwritten.filter(|id| !has_rule.contains(id)).collect(), left)
+        }
+        Target::Latex => {
+            let (text, missing) = latex::document(&with_rules(language, &learned));
+            (text, missing, Vec::new())
         }
     };
     let missing: Vec<String> = missing.iter().map(|&id| rule_name(language, id)).collect();

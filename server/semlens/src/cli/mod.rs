@@ -8,9 +8,13 @@ mod export;
 mod init;
 mod interrupt;
 mod job;
+mod latex;
 mod message;
 mod progress;
+mod prove;
 mod report;
+mod semantics;
+mod solve;
 mod synth;
 mod terminal;
 mod trust;
@@ -46,6 +50,8 @@ fn perform(task: &Task) -> Status {
         Task::Synth(synth) => start(&synth.common, Stream::Error).around(|report| synth::run(synth, report)),
         Task::Check(check) => start(&check.common, Stream::Output).around(|report| check::run(check, report)),
         Task::Eval(eval) => start(&eval.common, Stream::Error).around(|report| eval::run(eval, report)),
+        Task::Prove(prove) => start(&prove.common, Stream::Error).around(|report| prove::run(prove, report)),
+        Task::Solve(solve) => start(&solve.common, Stream::Error).around(|report| solve::run(solve, report)),
         Task::Export(export) => start(&export.common, Stream::Error).around(|report| export::run(export, report)),
     }
 }

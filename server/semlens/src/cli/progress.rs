@@ -85,3 +85,30 @@ impl Drop for Progress<'_> {
         SCREEN.remove(&self.bar);
     }
 }
+
+/// Follows work that has no known end, and leaves nothing on the screen.
+pub struct Counter(ProgressBar);
+
+impl Counter {
+    pub fn new(verb: &'static str) -> Counter {
+        let style = ProgressStyle::with_template("{prefix:.bold} {elapsed:>3}  {wide_msg}");
+        let bar = ProgressBar::hidden().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        if !SCREEN.is_hidden() {
+            SCREEN.add(bar.clone()).enable_steady_tick(Duration::from_millis(100));
+        }
+        Counter(bar.with_prefix(verb))
+    }
+
+    pub fn show(&self, message: impl FnOnce() -> String) {
+        if !self.0.is_hidden() {
+            self.0.set_message(render::one_line(&message()));
+        }
+    }
+}
+
+impl Drop for Counter {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+        SCREEN.remove(&self.0);
+    }
+}

@@ -85,6 +85,18 @@ impl Session {
         why
     }
 
+    /// Takes in a run of a production on which its rule and the interpreter differ. The next run tests the rules again,
+    /// that one on this run too.
+    pub fn dispute(&self, analysis: &Analysis, id: RuleId, run: Query) {
+        let (language, mut memory) = (analysis.language(), self.memory());
+        let record = memory.record_mut(language, id);
+        let earlier = record.witnesses.as_ref().map_or_else(Vec::new, |held| held.carry(language));
+        let value = [run].into_iter().chain(earlier).collect();
+        record.witnesses = Some(Held { language: language.clone(), id, value });
+        drop(memory);
+        self.sources.outdate();
+    }
+
     /// The answer of the interpreter that was last noticed, if there is one.
     pub fn ask(&self, analysis: &Analysis, query: &Query, stop: &Stop) -> Option<Answer> {
         let (interpreter, _running) = (self.sources.interpreter()?, self.sources.running());
