@@ -20,9 +20,7 @@ pub enum Effort {
 pub enum Price {
     /// The flows of most productions.
     Usual,
-    /// Known from the signatures alone, but rarer.
-    Listed,
-    /// Found by experiments on the interpreter.
+    /// Rarer ones, some of which are found by experiments on the interpreter.
     Searched,
 }
 

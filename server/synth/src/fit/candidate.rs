@@ -39,8 +39,9 @@ pub fn fit(
         .map(|(solved, goal)| solved.as_ref().map_or_else(|| wiring.zero(&goal.sort), |it| it.expr.clone()));
     let (exprs, binds) = bound(&problem, &exprs.collect_vec());
     let shaper = Shaper { problem: &problem, binds: &binds, is_partial };
-    let clauses =
-        shaper.branches(exprs).map(|branches| branches.iter().map(|branch| assemble(&shaper, branch)).collect());
+    let clauses = shaper
+        .branches(exprs)
+        .map(|branches| branches.iter().map(|branch| assemble(&shaper, branch, branches.len() == 1)).collect());
     Candidate { rule: clauses.map(|clauses| tidy(&wiring.sampler, &Rule { clauses })), outputs }
 }
 

@@ -48,8 +48,11 @@ impl Choice {
             pieces.push(Piece { expr: Expr::Var(Var::Input(options.len())), rows, cost: 1 });
             options.push(exprs);
         }
-        let conditions = problem.views(None).iter().find_map(|view| {
-            decision_list(&problem.solver(&[], view, &Sort::Bool), pieces.clone(), &observed.known, scope)
+        // Whether a loop goes on cannot depend on its next turn.
+        let is_next = |place: &usize| observed.owner(*place).is_some_and(|run| observed.plan.runs[run].is_next_turn());
+        let conditions = problem.views(None).into_iter().find_map(|mut view| {
+            view.retain(|place| !is_next(place));
+            decision_list(&problem.solver(&[], &view, &Sort::Bool), pieces.clone(), &observed.known, scope)
         })?;
         Some(Choice { conditions, options })
     }

@@ -18,12 +18,16 @@ struct Assembly<'a> {
     guards: Vec<Expr>,
 }
 
-pub fn assemble(shaper: &Shaper, branch: &Branch) -> Clause {
+pub fn assemble(shaper: &Shaper, branch: &Branch, is_only: bool) -> Clause {
     let guards = branch.guards.iter().flat_map(conjuncts).collect();
     let mut assembly =
         Assembly { shaper, clause: Clause::default(), locals: BTreeMap::new(), made: Runs::new(), guards };
     // Each guard comes as early as it can, since later runs may rely on it.
-    let needed: Vec<usize> = branch.guards.iter().flat_map(|guard| shaper.runs_of([guard])).collect();
+    let mut needed: Vec<usize> = branch.guards.iter().flat_map(|guard| shaper.runs_of([guard])).collect();
+    // In an only clause whose runs all end, the order tells nothing, and the plan's reads best.
+    if is_only && shaper.problem.observed.runs.iter().all(|run| run.outcomes.gave_up.is_empty()) {
+        needed.clear();
+    }
     for run in needed.into_iter().chain(branch.runs.iter().copied()) {
         assembly.guard();
         assembly.run(run);

@@ -17,6 +17,8 @@ const EASY: usize = 8;
 /// An expression of at most this cost is not searched for again in a wider view, nor with the flags solved so far.
 const GOOD: usize = 12;
 const GOOD_FLAG: usize = 4;
+/// The cost of a choice between an expression and a column or a constant, by one test.
+const EXCEPTION: usize = 10;
 /// How many parts of the solved outputs count as columns for the others.
 const PARTS: usize = 4;
 
@@ -27,9 +29,20 @@ pub struct Solved {
     pub technique: &'static str,
 }
 
+const COPY: &str = "copy";
+const CHOICE: &str = "choice of states";
+
+impl Solved {
+    /// Whether it is always one of the columns.
+    pub fn is_copied(&self) -> bool {
+        [COPY, CHOICE].contains(&self.technique)
+    }
+}
+
 struct Outputs<'a> {
     problem: &'a Problem<'a>,
     solved: Vec<Option<Solved>>,
+    earlier: &'a [Option<Solved>],
     choice: Option<Choice>,
     /// Conditions that one output turns on, and that others likely do too.
     hints: Vec<Term>,
@@ -38,12 +51,12 @@ struct Outputs<'a> {
 /// What an earlier fit found is kept where it still fits. Unless `persists`, gives up soon after an output has none.
 pub fn solve(problem: &Problem, earlier: &[Option<Solved>], persists: bool) -> Vec<Option<Solved>> {
     let mut outputs =
-        Outputs { problem, solved: vec![None; problem.observed.goals.len()], choice: None, hints: Vec::new() };
+        Outputs { problem, solved: vec![None; problem.observed.goals.len()], earlier, choice: None, hints: Vec::new() };
     outputs.copies();
     if !problem.observed.runs.is_empty() {
         outputs.choose();
     }
-    outputs.keep(earlier);
+    outputs.keep();
     if outputs.open().len() > 1 {
         for output in outputs.open() {
             outputs.search(output, Scope::new(Effort::Light).within(EASY));
@@ -94,7 +107,7 @@ impl Outputs<'_> {
             } else {
                 copy.map(|it| it.expr).or_else(constant)
             };
-            self.solved[output] = expr.map(|expr| Solved { expr, technique: "copy" });
+            self.solved[output] = expr.map(|expr| Solved { expr, technique: COPY });
         }
     }
 
@@ -103,14 +116,14 @@ impl Outputs<'_> {
         for output in self.open() {
             let copied = self.choice.as_ref().and_then(|choice| choice.copied(output));
             if let Some(term) = copied.and_then(|expr| self.problem.observed.table.meeting(self.goal(output), &expr)) {
-                self.accept(output, &term.expr, "choice of states");
+                self.accept(output, &term.expr, CHOICE);
             }
         }
     }
 
-    fn keep(&mut self, earlier: &[Option<Solved>]) {
+    fn keep(&mut self) {
         let (table, width) = (&self.problem.observed.table, self.problem.observed.width);
-        let fitting = earlier.iter().enumerate().filter_map(|(output, solved)| Some((output, solved.as_ref()?)));
+        let fitting = self.earlier.iter().enumerate().filter_map(|(output, solved)| Some((output, solved.as_ref()?)));
         let fitting = fitting.filter(|(output, it)| {
             self.solved[*output].is_none() && table.meeting(self.goal(*output), &it.expr).is_some()
         });
@@ -191,10 +204,21 @@ impl Outputs<'_> {
         [columns(&values).into_iter().filter(is_scalar).chain(inner).collect(), columns(&flags)]
     }
 
+    /// The refuted expression, with one plain exception. A light search is quick enough to start afresh.
+    fn patched(&self, output: usize, scope: Scope) -> Option<(Term, &'static str)> {
+        let Solved { expr, technique } = self.earlier.get(output)?.as_ref().filter(|_| scope.effort > Effort::Light)?;
+        let (table, goal) = (&self.problem.observed.table, self.goal(output));
+        columns_of(expr).all(|place| place < self.problem.observed.width).then_some(())?;
+        let first = [table.abbreviate(&table.eval(expr)?)];
+        let solver = self.problem.solver(&first, self.problem.views(Some(output)).first()?, &goal.sort);
+        let term = solver.solve(goal, scope.light().within(EXCEPTION))?;
+        Some((table.eval(&table.spelled_out(&term.expr))?, technique))
+    }
+
     /// True if it is solved.
     fn search(&mut self, output: usize, scope: Scope) -> bool {
         let ([values, flags], goal) = (self.known(output), self.goal(output));
-        let mut best: Option<(Term, &'static str)> = None;
+        let mut best = self.patched(output, scope);
         for view in self.problem.views(Some(output)) {
             let attempts = [(values.clone(), GOOD), ([&flags[..], &values].concat(), GOOD_FLAG)];
             for (first, good) in attempts.into_iter().take(if flags.is_empty() { 1 } else { 2 }) {
@@ -208,7 +232,7 @@ impl Outputs<'_> {
                 let in_branches = || {
                     let mut branch = |rows: &_| Some(solver.solve(&goal.within(rows), scope.without_cases())?.expr);
                     let term = solver.meeting(goal, &self.choice.as_ref()?.around(self.problem, &mut branch)?)?;
-                    (term.cost() <= scope.limit).then_some((term, "choice of states"))
+                    (term.cost() <= scope.limit).then_some((term, CHOICE))
                 };
                 best = in_branches().or_else(|| solver.solve_named(goal, scope)).or(best);
                 let (found, work) =
@@ -217,7 +241,7 @@ impl Outputs<'_> {
             }
             // A formula that the children's flags give alone only gains accidents from the inputs.
             let is_flags = view.iter().all(|&place| self.problem.observed.table.column(place).sort == Sort::Bool);
-            if is_flags && best.is_some() {
+            if is_flags && !view.is_empty() && (best.is_some() || scope.limit == EASY) {
                 break;
             }
         }

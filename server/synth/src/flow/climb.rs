@@ -43,17 +43,20 @@ impl PlanSource for Climb {
         let starts = ranked(lab, starts.unique().collect(), &examples)?;
         let mut found: Vec<(usize, Plan)> = Vec::new();
         for start in starts.into_iter().take(STARTS) {
-            let mut best = start;
-            for _ in 0..STEPS {
-                let better = step(lab, &best.1, &examples, MOVES * most)?;
-                better.first().into_iter().for_each(|(points, plan)| tracing::trace!(from = best.0, points, %plan));
-                found.extend(better.iter().cloned());
-                match better.into_iter().next().filter(|(points, _)| *points > best.0 && !lab.is_spent()) {
-                    Some(next) => best = next,
-                    None => break,
-                }
+            found.extend(climb(lab, start, &examples, most)?);
+        }
+        // What is carried from turn to turn explains the result only once the next turn is given it.
+        if let Some((_, best)) = found.iter().min_by_key(|(points, _)| Reverse(*points)).filter(|_| !wiring.has_state())
+        {
+            let carrying = descents(lab, best, STARTS)?.into_iter().skip(1).collect();
+            for start in ranked(lab, carrying, &examples)? {
+                found.extend(climb(lab, start, &examples, most)?);
             }
         }
+        // A next turn that is the rule itself in disguise adds nothing once the children have the right inputs.
+        let best = found.iter().ordered_by(|(points, _)| Reverse(*points)).take(FINALISTS);
+        let loopless = best.filter_map(|(_, plan)| plan.without_next_turn());
+        found.splice(..0, ranked(lab, loopless.unique().collect(), &examples)?);
         let mut plans =
             found.into_iter().ordered_by(|(points, _)| Reverse(*points)).map(|(_, plan)| plan).unique().collect_vec();
         // A recursion whose result is computed with, as a sum is, explains nothing by copying.
@@ -61,6 +64,21 @@ impl PlanSource for Climb {
         plans.truncate(most);
         Ok(recursions.into_iter().interleave(plans).take(most).collect())
     }
+}
+
+/// The plans that are met on the way up from one.
+fn climb(lab: &Lab, mut best: (usize, Plan), examples: &[Example], most: usize) -> Result<Vec<(usize, Plan)>, Halt> {
+    let mut found = Vec::new();
+    for _ in 0..STEPS {
+        let better = step(lab, &best.1, examples, MOVES * most)?;
+        better.first().into_iter().for_each(|(points, plan)| tracing::trace!(from = best.0, points, %plan));
+        found.extend(better.iter().cloned());
+        match better.into_iter().next().filter(|(points, _)| *points > best.0 && !lab.is_spent()) {
+            Some(next) => best = next,
+            None => break,
+        }
+    }
+    Ok(found)
 }
 
 /// The plans with their points, the best first.

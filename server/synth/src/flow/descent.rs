@@ -13,7 +13,7 @@ pub struct Descents;
 
 impl PlanSource for Descents {
     fn price(&self, _: &Lab) -> Option<Price> {
-        Some(Price::Listed)
+        Some(Price::Searched)
     }
 
     fn plans(&self, lab: &Lab, most: usize) -> Result<Vec<Plan>, Halt> {

@@ -11,6 +11,7 @@ mod moves;
 mod observe;
 mod plan;
 mod score;
+mod surprise;
 mod threaded;
 mod wiring;
 
@@ -21,6 +22,7 @@ pub use self::lab::{Lab, PlanSource, is_operator};
 pub use self::observe::{Bench, Observed};
 pub use self::plan::Plan;
 pub use self::score::score;
+pub use self::surprise::surprises;
 pub use self::threaded::parallel;
 pub use self::wiring::Wiring;
 

@@ -13,6 +13,8 @@ use crate::table::{Operator, Role};
 
 /// How many expressions are tried in each place of a constructor, and beside the usual value under an operator.
 const ARGUMENTS: usize = 4;
+/// The most values that are tried for one input.
+const OPTIONS: usize = 64;
 
 /// What the next turn is given.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,11 +39,17 @@ impl<'a> Moves<'a> {
 
     /// The likeliest first: the first move of each place, then the second of each, and so on.
     pub fn all(&self) -> Vec<Plan> {
-        let (plan, mut lists) = (self.observed.plan, vec![self.held_terms()]);
+        let (plan, mut lists) = (self.observed.plan, vec![self.held_terms(), self.reruns()]);
         for (run, planned) in plan.runs.iter().enumerate() {
             for (input, param) in self.lab.wiring.relation(planned.relation).input_params().enumerate() {
-                let options = self.options(run, &planned.inputs[input], &param.sort);
-                lists.push(options.into_iter().flat_map(|option| self.with_input(run, input, &option)).collect());
+                // A counter may go on from where this turn began, whatever the body did to it.
+                let counted = if planned.is_next_turn() { self.steps(&column(input), &param.sort) } else { Vec::new() };
+                let options = self.options(run, &planned.inputs[input], &param.sort).into_iter().interleave(counted);
+                let words = |option: &Expr| self.observed.table.eval(option).map(|term| term.words);
+                let usual = words(&planned.inputs[input]);
+                let options = options.take(OPTIONS).map(|it| (words(&it), it)).filter(|(own, _)| *own != usual);
+                let options = options.unique_by(|(own, _)| own.clone()).map(|(_, option)| option);
+                lists.push(options.flat_map(|option| self.with_input(run, input, &option)).collect());
             }
             for child in (0..self.lab.wiring.sampler.production().children.len()).filter(|_| planned.is_next_turn()) {
                 lists.push(
@@ -248,6 +256,26 @@ impl<'a> Moves<'a> {
         children[child] = new;
         plan.runs[run].term = wiring.rebuilt(children);
         plan
+    }
+
+    /// One more run of a child, on the state that another left, as when one case falls through to the next.
+    fn reruns(&self) -> Vec<Plan> {
+        let (whole, pool) = (self.observed.plan, self.lab.wiring.sampler.pool);
+        let plan = whole.without_next_turn().unwrap_or_else(|| whole.clone());
+        let pairs = plan.runs.iter().zip(&self.observed.runs).cartesian_product(&plan.runs);
+        let reruns = pairs.filter(|((first, _), then)| first.relation == then.relation && first.term != then.term).map(
+            |((first, made), then)| {
+                let mut inputs = first.inputs.clone();
+                for (output, place) in made.columns.clone().enumerate() {
+                    pool.update(first.relation, output)
+                        .into_iter()
+                        .filter(|it| it.is_likely)
+                        .for_each(|it| inputs[it.input] = column(place));
+                }
+                PlannedRun { inputs, ..then.clone() }
+            },
+        );
+        reruns.filter(|run| run.child().is_some() && !plan.runs.contains(run)).map(|run| plan.with(run)).collect()
     }
 
     /// One more run, of a term that a value holds, on each of the first inputs that it may be given.

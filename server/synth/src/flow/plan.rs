@@ -43,6 +43,12 @@ impl Plan {
         self.runs.iter().position(PlannedRun::is_next_turn)
     }
 
+    /// The plan less its last run, if that is a next turn.
+    pub fn without_next_turn(&self) -> Option<Plan> {
+        let (last, rest) = self.runs.split_last()?;
+        last.is_next_turn().then(|| Plan { runs: rest.to_vec() })
+    }
+
     pub fn with(&self, run: PlannedRun) -> Plan {
         Plan { runs: self.runs.iter().cloned().chain([run]).collect() }
     }

@@ -8,7 +8,7 @@ use semlens_language::Sort;
 use super::lab::Lab;
 use super::observe::Observed;
 use crate::expr::column;
-use crate::table::{MISSING, Rows, Term};
+use crate::table::{MISSING, Rows, Term, is_small};
 
 /// A path through the children may have a test that no column shows, and so this many sources for one result.
 const SOURCES: usize = 2;
@@ -16,6 +16,9 @@ const SOURCES: usize = 2;
 const PARTS: usize = 5;
 /// The most truth values and constructors that tell paths apart.
 const CONTROLS: usize = 4;
+
+/// So many distinct values must be the same distance from a column before that explains them.
+const OFFSET_EVIDENCE: usize = 6;
 
 pub struct Score {
     /// How many values follow from the one before them on the same path.
@@ -45,6 +48,12 @@ pub fn score(lab: &Lab, observed: &Observed) -> Score {
                     .take(SOURCES)
                     .map(|(word, _)| rows.and(&part.rows_where(word))),
             );
+            // A number may also be a column and a constant, as a count or a cost is.
+            if matches!(part.sort, Sort::Int) {
+                sources.extend(
+                    atoms.iter().filter(|atom| atom.sort == part.sort).filter_map(|atom| offset(rows, part, atom)),
+                );
+            }
             table.meter.spend(sources.len() * (paths.len() + table.rows / 8));
             let mut explained = rows.cleared();
             for path in &paths {
@@ -65,6 +74,19 @@ pub fn score(lab: &Lab, observed: &Observed) -> Score {
         }
     }
     score
+}
+
+/// The rows in which two columns are the commonest distance apart, other than none, if that is more than chance.
+fn offset(rows: &Rows, one: &Term, other: &Term) -> Option<Rows> {
+    let distance = |row: usize| {
+        let (one, other) = (one.words[row], other.words[row]);
+        (is_small(one) && is_small(other) && one != other).then(|| one - other)
+    };
+    // Only distinct values are evidence: two constants are always the same distance apart.
+    let pairs = rows.iter().filter_map(|row| Some((distance(row)?, one.words[row]))).unique();
+    let counts = pairs.map(|(distance, _)| distance).counts();
+    let (count, commonest) = counts.into_iter().map(|(distance, count)| (count, distance)).max()?;
+    (count >= OFFSET_EVIDENCE).then(|| rows.filter(|row| distance(row) == Some(commonest)))
 }
 
 /// The columns, less what a next turn gives only because it is the same query in disguise: a variable that it starts

@@ -9,7 +9,8 @@ use super::attempt::Attempt;
 use super::leads::describe;
 use super::state::Search;
 use crate::expr::{rule_cost, runs};
-use crate::flow::{Plan, SOURCES, is_operator, parallel, score};
+use crate::fit::Solved;
+use crate::flow::{Plan, SOURCES, is_operator, parallel, score, surprises};
 use crate::order::Order;
 use crate::outcome::Outcome;
 use crate::report::Failure;
@@ -45,6 +46,9 @@ pub fn advance(attempt: &Attempt, search: &mut Search) -> Result<Option<Outcome>
         search.studied = None;
     }
     attempt.study(search)?;
+    if search.stage == 1 {
+        search.add_first(surprises(&attempt.lab(search, Effort::Light))?);
+    }
     // Most rules have the first plan, and then nothing more need be asked.
     let first = SOURCES[0].plans(&attempt.lab(search, Effort::Light), 1)?;
     if is_first && let Some(outcome) = try_plans(attempt, search, &first, false)? {
@@ -61,12 +65,10 @@ pub fn advance(attempt: &Attempt, search: &mut Search) -> Result<Option<Outcome>
             search.add_first(paths);
         }
     }
-    // What is free or cheap is tried before anything is searched for.
-    for price in [Price::Listed, Price::Searched].into_iter().map(|price| price.min(attempt.stage.price)).dedup() {
-        let plans = plans(attempt, search, price)?;
-        if let Some(outcome) = try_plans(attempt, search, &plans, true)? {
-            return Ok(Some(outcome));
-        }
+    // A fit that fails costs as much as a search for plans, so all sources are asked before any is fitted.
+    let plans = plans(attempt, search, attempt.stage.price)?;
+    if let Some(outcome) = try_plans(attempt, search, &plans, true)? {
+        return Ok(Some(outcome));
     }
     if search.stage == 1 {
         hidden_state(&sampler, attempt.asker, &search.examples)?;
@@ -157,8 +159,10 @@ fn try_plans(
             search.tried.insert(key);
             continue;
         };
-        let is_plain = plan.runs.is_empty() || rule_cost(rule) <= PLAIN;
-        if is_plain && waiting.is_empty() || is_last && plans.len() == 1 {
+        let is_copied = candidate.outputs.iter().flatten().all(Solved::is_copied);
+        let allowance = PLAIN + if plan.next_turn().is_some() { RUN_COST * plan.runs.len() } else { 0 };
+        let is_plain = plan.runs.is_empty() || is_last && is_copied || rule_cost(rule) <= allowance;
+        if is_plain || is_last && plans.len() == 1 {
             if let Some(outcome) = attempt.pursue(search, plan, candidate)? {
                 return Ok(Some(outcome));
             }

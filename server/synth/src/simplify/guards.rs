@@ -1,10 +1,13 @@
 //! Drops the guards that others imply.
 
-use semlens_language::{Clause, Expr, Op, Step};
+use itertools::Itertools;
+use semlens_language::{Clause, Env, Expr, Language, Op, Sort, Step, Value};
 
-use crate::build::{assuming, truth};
+use crate::build::{assuming, connect, not, truth};
+use crate::expr::replaced;
+use crate::theory::constructors;
 
-/// Where a value is known to have one constructor, or to be one constant, tests that it is no other say nothing.
+/// Where a value is known to be above a constant, a test that it is not that constant says nothing.
 pub fn without_implied(clause: &Clause) -> Clause {
     let is_implied = |place: usize, test: &Expr| {
         let others = clause.steps.iter().enumerate().filter(|(other, _)| *other != place);
@@ -31,17 +34,59 @@ fn adjoins(clause: &Clause, place: usize, other: usize) -> bool {
     other < place || clause.steps[place..other].iter().all(|step| matches!(step, Step::Guard(_)))
 }
 
+/// Whether the test denies one value, on which what is known is false.
 fn excludes(known: &Expr, test: &Expr) -> bool {
-    fn shape(test: &Expr) -> Option<(&Expr, &str)> {
-        match test {
-            Expr::App(Op::Is(name), of) => Some((&of[0], name)),
-            Expr::App(Op::Eq, sides) => match &sides[..] {
-                [of, Expr::Const(value)] => Some((of, value.as_node()?.constructor())),
-                _ => None,
-            },
+    let Expr::App(Op::Eq, sides) = not(test) else { return false };
+    let at_value = replaced(known, &|part| (*part == sides[0]).then(|| sides[1].clone()));
+    known != test && at_value.vars().is_empty() && at_value.eval(&Env::default()) == Ok(Value::Bool(false))
+}
+
+/// Guards in a row that only ask which constructor made one value become one, which names the fewest.
+pub fn by_constructors(language: &Language, clause: &Clause, sort_of: &dyn Fn(&Expr) -> Option<Sort>) -> Clause {
+    let subject = |step: &Step| if let Step::Guard(test) = step { asked(test).cloned() } else { None };
+    let merged = |steps: &[Step]| {
+        let of = subject(&steps[0])?;
+        let all = constructors(language, &sort_of(&of)?).iter().map(|constructor| constructor.test(&of)).collect_vec();
+        let is_allowed = |own: &Expr| {
+            steps
+                .iter()
+                .all(|step| matches!(step, Step::Guard(test) if holds(test, constructor(own).map(|(_, name)| name))))
+        };
+        let (allowed, denied): (Vec<Expr>, Vec<Expr>) = all.into_iter().partition(is_allowed);
+        Some(match allowed.len() <= denied.len() {
+            true => vec![Step::Guard(connect(Op::Or, allowed))],
+            false => denied.iter().map(|test| Step::Guard(not(test))).collect(),
+        })
+    };
+    let rows = clause.steps.chunk_by(|one, other| subject(one).is_some() && subject(one) == subject(other));
+    Clause { steps: rows.flat_map(|row| merged(row).unwrap_or_else(|| row.to_vec())).collect(), ..clause.clone() }
+}
+
+/// The value and the constructor, if the test is for that constructor alone.
+fn constructor(test: &Expr) -> Option<(&Expr, &str)> {
+    match test {
+        Expr::App(Op::Is(name), of) => Some((&of[0], name)),
+        Expr::App(Op::Eq, sides) => match &sides[..] {
+            [of, Expr::Const(value)] => Some((of, value.as_node().filter(|it| it.fields().is_empty())?.constructor())),
             _ => None,
-        }
+        },
+        _ => None,
     }
-    let Expr::App(Op::Not, denied) = test else { return false };
-    shape(known).zip(shape(&denied[0])).is_some_and(|(known, denied)| known.0 == denied.0 && known.1 != denied.1)
+}
+
+/// The variable, if the test asks nothing but which constructor made it.
+fn asked(test: &Expr) -> Option<&Expr> {
+    match test {
+        Expr::App(Op::Not | Op::And | Op::Or, args) => args.iter().map(asked).all_equal_value().ok()?,
+        _ => Some(constructor(test)?.0).filter(|of| matches!(of, Expr::Var(_))),
+    }
+}
+
+fn holds(test: &Expr, made_by: Option<&str>) -> bool {
+    match test {
+        Expr::App(Op::Not, args) => !holds(&args[0], made_by),
+        Expr::App(Op::And, args) => args.iter().all(|arg| holds(arg, made_by)),
+        Expr::App(Op::Or, args) => args.iter().any(|arg| holds(arg, made_by)),
+        _ => constructor(test).map(|(_, name)| name) == made_by,
+    }
 }

@@ -14,6 +14,7 @@ pub fn tidy(sampler: &Sampler, rule: &Rule) -> Rule {
     let clauses = rule.clauses.iter().map(|clause| {
         let sort_of = |expr: &_| sampler.sort_in(clause, expr);
         let clause = guards::without_implied(&clause.map_exprs(&mut rewrite));
+        let clause = guards::by_constructors(sampler.language, &clause, &sort_of);
         share::shared(sampler, name::named(sampler.values(), &clause, &sort_of))
     });
     Rule { clauses: clauses.collect() }

@@ -32,9 +32,16 @@ fn step(expr: &Expr) -> Option<Expr> {
         (Not, [only]) => not(only),
         (And | Or, _) => connect(op.clone(), args.iter().cloned()),
         (BvNot, [Expr::App(BvNot, only)]) | (BvNeg, [Expr::App(BvNeg, only)]) => only[0].clone(),
+        (StrLt, [Expr::Const(Value::String(least)), text]) if least.is_empty() => not(&binary(Eq, text, &args[0])),
         (Distinct, [left, right]) => not(&binary(Eq, left, right)),
         (Ite, [test, then, Expr::App(Ite, inner)]) if *then == inner[1] => {
             ite(&connect(Or, [test.clone(), inner[0].clone()]), then, &inner[2])
+        }
+        // A test is written for the case in which it gives something.
+        (Ite, [test @ Expr::App(BvUge | BvUle | BvSge | BvSle, _), then, otherwise])
+            if vector(then).is_some_and(|it| it.bits().is_zero()) && is_constant(otherwise) =>
+        {
+            ite(&not(test), otherwise, then)
         }
         (Ite, [test, then, otherwise]) => ite(test, then, otherwise),
         (Extract(..) | ZeroExtend(_) | SignExtend(_) | Concat | BvNot, _) if args.iter().all(is_constant) => {
@@ -42,6 +49,12 @@ fn step(expr: &Expr) -> Option<Expr> {
         }
         (_, [left, right]) if is_constant(left) && !is_constant(right) && mirrored.or(commuted).is_some() => {
             rewrite(&binary(mirrored.or(commuted)?.clone(), right, left))
+        }
+        (_, [Expr::Var(left), Expr::Var(right)]) if left > right && mirrored.is_some() => {
+            binary(mirrored?.clone(), &args[1], &args[0])
+        }
+        (BvAnd | BvOr | BvMul, [left, right]) if masked(op, left, right).or(masked(op, right, left)).is_some() => {
+            masked(op, left, right).or(masked(op, right, left))?
         }
         (BvMul | BvUdiv | BvUrem, [left, right]) if vector(right)?.bits().is_power_of_two() => {
             let (width, bits) = (vector(right)?.width(), vector(right)?.bits());
@@ -71,6 +84,17 @@ fn step(expr: &Expr) -> Option<Expr> {
     })
 }
 
+/// An operator whose other operand is either neutral or decisive, as the conditional that it is.
+fn masked(op: &Op, value: &Expr, mask: &Expr) -> Option<Expr> {
+    let Expr::App(Op::Ite, args) = mask else { return None };
+    let side = |arm: &Expr| match (op, i8::try_from(vector(arm)?.signed()).ok()?) {
+        (Op::BvAnd, -1) | (Op::BvOr, 0) | (Op::BvMul, 1) => Some(value.clone()),
+        (Op::BvAnd | Op::BvMul, 0) | (Op::BvOr, -1) => Some(arm.clone()),
+        _ => None,
+    };
+    Some(ite(&args[0], &side(&args[1])?, &side(&args[2])?))
+}
+
 /// A sum with its like terms and constants gathered, and with what is negative subtracted.
 fn collected(expr: &Expr) -> Option<Expr> {
     /// The sort is known from a constant, or does not matter.
@@ -97,6 +121,9 @@ fn collected(expr: &Expr) -> Option<Expr> {
                 }
                 _ => add(sign, Some(expr.clone())),
             },
+            Expr::App(Op::Ite, args) if matches!(args[1], Expr::Const(Value::Int(_))) => {
+                (add(sign, Some(expr.clone())), *sort = Some(Sort::Int)).0
+            }
             _ => add(sign, Some(expr.clone())),
         }
         Some(())

@@ -14,6 +14,7 @@ use super::mined;
 use crate::expr::{strangeness, weight};
 use crate::library::Toolbox;
 use crate::order::Order;
+use crate::random::hash;
 use crate::schedule::Effort;
 use crate::table::{Goal, MISSING, Operator, Role, Table, Term, Word, fits_word, is_small};
 use crate::theory::Selection;
@@ -215,10 +216,12 @@ impl<'a> Blocks<'a> {
 
     /// Whether the columns could give the goal at all: no two rows agree on them and want different values.
     pub fn suffices_for(&self, goal: &Goal) -> bool {
-        let (mut wanted, columns) = (FxHashMap::default(), &self.atoms[..self.columns]);
-        goal.rows.iter().all(|row| {
-            let seen = columns.iter().map(|atom| atom.words[row]).collect_vec();
-            *wanted.entry(seen).or_insert(goal.words[row]) == goal.words[row]
-        })
+        // Rows whose hashes collide would only cost a search that could have been made.
+        let mut seen = vec![0; self.table.rows];
+        for column in &self.atoms[..self.columns] {
+            seen.iter_mut().zip(column.words.iter()).for_each(|(seen, word)| *seen = hash((*seen, *word)));
+        }
+        let mut wanted = FxHashMap::default();
+        goal.rows.iter().all(|row| *wanted.entry(seen[row]).or_insert(goal.words[row]) == goal.words[row])
     }
 }

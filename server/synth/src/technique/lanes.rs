@@ -15,6 +15,8 @@ const ROWS: usize = 300;
 const RESTARTS: usize = 3;
 /// A lane's expression that is larger than this is named, and not spelled for each lane.
 const INLINE_SIZE: usize = 3;
+/// The cost of one function of two lanes, or of a mask from their comparison.
+const ONE_OPERATOR: usize = 5;
 const PARAMS: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
 
 /// What one lane sees of the vectors.
@@ -81,12 +83,13 @@ impl Technique for Lanes {
             .collect_vec();
         let attempt = |scope: Scope, most: usize| {
             let usable = cuts.iter().filter_map(|cut| cut.as_ref()).take(most);
-            usable
-                .take_while(|_| !solver.is_spent())
-                .find_map(|cut| cut.solve(Scope { has_cases: true, limit: usize::MAX, ..scope.inner() }))
+            usable.take_while(|_| !solver.is_spent()).find_map(|cut| cut.solve(scope.inner()))
         };
-        // The narrowest lanes that can give the goal are the likeliest.
-        attempt(scope.light(), usize::MAX).or_else(|| (scope.effort > Effort::Light).then(|| attempt(scope, 2))?)
+        // The narrowest lanes that can give the goal are the likeliest. A wrong cut fails quickly only on a low limit.
+        let scope = Scope { limit: usize::MAX, has_cases: true, ..scope };
+        attempt(scope.light().within(ONE_OPERATOR).without_cases(), usize::MAX)
+            .or_else(|| attempt(scope.light(), usize::MAX))
+            .or_else(|| (scope.effort > Effort::Light).then(|| attempt(scope, 2))?)
     }
 }
 

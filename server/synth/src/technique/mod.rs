@@ -50,8 +50,9 @@ pub static TECHNIQUES: &[Listed] = &[
     listed("replacement", 6, &replacement::Replacement),
     listed("scaling", 6, &scaling::Scaling),
     listed("slice", 8, &slice::Slice),
-    listed("lanes", 12, &lanes::Lanes),
     listed("shift amount", 12, &amount::Amount),
+    listed("widening", 12, &widening::Widening),
+    listed("lanes", 12, &lanes::Lanes),
     listed("coercion", 12, &coercion::Coercion),
     listed("cases", 7, &cases::Cases::Enumerated),
     listed("fields", 14, &fields::Fields),
@@ -59,6 +60,5 @@ pub static TECHNIQUES: &[Listed] = &[
     listed("extremum", 13, &extremum::Extremum),
     listed("linear form", 13, &linear::LinearForm),
     listed("deep enumeration", 11, &enumeration::Enumeration::Deep),
-    listed("widening", 20, &widening::Widening),
     listed("fitted cases", 16, &cases::Cases::Fitted),
 ];

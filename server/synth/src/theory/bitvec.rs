@@ -116,9 +116,16 @@ impl Theory for BitVectors {
         out.ops(1, two, word, "bvand bvor bvxor bvadd bvsub bvmul bvshl bvlshr");
         out.ops(1, two, word, "bvashr");
         out.ops(2, two, word, "bvudiv bvurem bvsdiv bvsrem");
+        // Machines that do not trap on a zero divisor often give zero.
+        for division in ["bvudiv", "bvurem", "bvsdiv", "bvsrem"] {
+            out.idiom(3, two, word, &format!("(ite (= b {0}) {0} ({division} a b))", of(0)));
+        }
         out.ops(1, two, &Sort::Bool, "= bvult bvslt");
         out.idiom(2, &[&Sort::Bool], word, &format!("(ite a {} {})", of(1), of(0))).role(Role::Conversion);
         out.idiom(2, &[&Sort::Bool], word, &format!("(ite a #b{} {})", "1".repeat(width as usize), of(0)));
+        for (then, otherwise) in [(1, 0), (0, 1)] {
+            out.idiom(2, &[word], word, &format!("(ite (= a {}) {} {})", of(0), of(then), of(otherwise)));
+        }
         out.idiom(2, &[word], word, &format!("(bvsub a {})", of(1))).role(Role::Step);
         out.idiom(2, &[word], word, &format!("(bvadd a {})", of(1))).role(Role::Step);
         // Machines take a shift's count from its low bits, or from its low byte.

@@ -15,7 +15,7 @@ use crate::report::{Counterexample, Failure};
 const FOLLOWED: usize = 64;
 const TURNS: usize = 16;
 /// How many of those that go on are followed further, and how far. No count in a short query is as large.
-const SUSPECTS: usize = 4;
+const SUSPECTS: usize = 12;
 const MOST_TURNS: usize = 400;
 
 pub struct Termination;
@@ -46,8 +46,10 @@ impl Probe for Termination {
         let going = going
             .filter(|query| !has_state || query.inputs.iter().chain(query.term.fields()).all(is_small))
             .collect_vec();
-        let suspects = &going[..going.len().min(SUSPECTS)];
-        let courses = if trial.stands() { unroll(trial.rule, suspects, trial.asker, MOST_TURNS)? } else { Vec::new() };
+        // One term may merely count far, so the suspects are of as many terms as there are.
+        let suspects =
+            going.iter().unique_by(|query| &query.term).chain(&going).unique().take(SUSPECTS).cloned().collect_vec();
+        let courses = if trial.stands() { unroll(trial.rule, &suspects, trial.asker, MOST_TURNS)? } else { Vec::new() };
         if let Some(place) = courses.iter().position(|course| !matches!(course, Course::Ends { .. })) {
             let term = Value::Node(suspects[place].term.clone());
             trial.evidence.untested.push(format!(

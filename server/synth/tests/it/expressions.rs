@@ -4,12 +4,15 @@ use crate::support::learn_it;
 
 /// The conditions learned for an operator whose children give `a` and `b`.
 fn learned(declarations: &str, sort: &str, constant: &str, conditions: &str) -> String {
+    let fields = [("a_fst", "V"), ("a_snd", "V"), ("a_val", "Int"), ("b_val", "Int")].into_iter();
+    let fields: String =
+        fields.filter(|(name, _)| conditions.contains(name)).map(|(name, sort)| format!(" ({name} {sort})")).collect();
     let rule = learn_it(&format!(
         "{declarations}
         (declare-term-types ((E 0)) ((($x) ($y) ($k) ($it E E))))
         (define-funs-rec ((Sem ((t E) (x {sort}) (y {sort}) (r {sort})) Bool))
           ((! (match t (($x (= r x)) ($y (= r y)) ($k (= r {constant}))
-                (($it e f) (exists ((a {sort}) (b {sort})) (and (Sem e x y a) (Sem f x y b) {conditions})))))
+                (($it e f) (exists ((a {sort}) (b {sort}){fields}) (and (Sem e x y a) (Sem f x y b) {conditions})))))
               :input (x y) :output (r))))"
     ));
     let body = &rule[rule.find("(Sem ").expect("no premise")..rule.len() - ")))".len()];
@@ -51,7 +54,7 @@ fn integers() {
 fn bit_vectors() {
     let same = [
         "(= r (bvand a #x0ff0))",
-        "(= r (bvxor (bvlshr a #x0001) a))",
+        "(= r (bvxor a (bvlshr a #x0001)))",
         "(= r (ite (= a b) #x0001 #x0000))",
         "(= r ((_ sign_extend 8) ((_ extract 7 0) a)))",
     ];
@@ -80,8 +83,8 @@ fn strings() {
 fn datatypes() {
     let values = "(declare-datatypes ((V 0)) (((nil) (num (val Int)) (pair (fst V) (snd V)))))";
     let same = [
-        "((_ is pair) a) (= r (pair (snd a) (fst a)))",
-        "((_ is num) a) ((_ is num) b) (= r (num (+ (val a) (val b))))",
+        "(= a (pair a_fst a_snd)) (= r (pair a_snd a_fst))",
+        "(= a (num a_val)) (= b (num b_val)) (= r (num (+ a_val b_val)))",
     ];
     let equivalent = ["(= r (ite (and ((_ is num) a) ((_ is num) b)) (num (* (val a) (val b))) nil))"];
     check(values, "V", "(num 1)", &same, &equivalent);

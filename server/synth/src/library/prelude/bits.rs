@@ -96,6 +96,12 @@ impl Words<'_, '_> {
         let body = format!("(ite (bvslt a {zero}) (bvneg a) a)");
         self.define(("abs", "a"), 2, word, &body, move |a, _, _| int(a).unsigned_abs() as u64);
 
+        let half = format!("(bvlshr (bvxor a b) {})", self.of(1));
+        self.define(("average_down", "a b"), 3, word, &format!("(bvadd (bvand a b) {half})"), |a, b, _| a.midpoint(b));
+        self.define(("average_up", "a b"), 3, word, &format!("(bvsub (bvor a b) {half})"), |a, b, _| {
+            (a | b) - (a ^ b) / 2
+        });
+
         let rotated = move |a: u64, by: u64| a << by | a.checked_shr(width - by as u32).unwrap_or(0);
         let turn =
             |forth, back| format!("(bvor ({forth} a (bvurem n {size})) ({back} a (bvsub {size} (bvurem n {size}))))");
