@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import boxes
+import faults
 import growth
 import languages
 import larger
@@ -19,6 +21,9 @@ from setting import ROOT, Rows, Setting
 PARTS: dict[str, Callable[[Setting], Rows]] = {
     "native": partial(languages.measure, "native"),
     "larger": larger.measure,
+    "machines": partial(boxes.measure, "machines"),
+    "real": partial(boxes.measure, "languages"),
+    "faults": faults.measure,
     "latency": latency.measure,
     "variables": growth.measure_variables,
     "scaling": growth.measure_scaling,
@@ -37,7 +42,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python3 tests/bench", description=__doc__)
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: all), or report to measure nothing")
-    add("--only", nargs="+", default=[], metavar="LANGUAGE", help="for native, larger and cvc5")
+    add("--only", nargs="+", default=[], metavar="LANGUAGE", help="for the parts that learn whole languages")
     add("--rule-timeout", type=positive, default=60, metavar="SECONDS", help="the cap for each production (default 60)")
     add("--repeats", type=positive, default=5, help="runs to take the median of; cvc5 runs once (default 5)")
     add("--rounds", type=positive, default=1000, help="edit-and-save rounds for memory (default 1000)")

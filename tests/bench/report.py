@@ -108,6 +108,24 @@ def runs_table(title: str, part: Part) -> str:
     return table(f"{title} | {RUN_HEADER}", ([name, *run_cells(row)] for name, row in part.items()))
 
 
+def boxes_table(part: Part) -> str:
+    rows = [
+        [name, *run_cells(row), str(row["right"]), str(row["wrong"]), f"{row['size']:.2f}" if row["size"] else ""]
+        for name, row in part.items()
+    ]
+    return table(f"Interpreter | {RUN_HEADER} | Right | Wrong | Size", rows)
+
+
+def faults_table(part: Part) -> str:
+    counts = [(kind, row["language"], row["planted"], len(row["missed"])) for kind, row in part.items()]
+    counts.append(("**All**", "", sum(count[2] for count in counts), sum(count[3] for count in counts)))
+    rows = [
+        [kind, language, str(planted), str(planted - missed), f"{1 - missed / planted:.1%}"]
+        for kind, language, planted, missed in counts
+    ]
+    return table("Reached by | Language | Planted | Found | Share", rows)
+
+
 def scaling_table(part: Part) -> str:
     rows = []
     smallest: Part = {}
@@ -126,6 +144,9 @@ def memory_table(part: Part) -> str:
 
 TABLES: dict[str, Callable[[Part], str]] = {
     "larger": partial(runs_table, "Language"),
+    "machines": boxes_table,
+    "real": boxes_table,
+    "faults": faults_table,
     "latency": latency_table,
     "variables": partial(runs_table, "Variables"),
     "scaling": scaling_table,
