@@ -49,9 +49,8 @@ impl Choice {
             options.push(exprs);
         }
         // Whether a loop goes on cannot depend on its next turn.
-        let is_next = |place: &usize| observed.owner(*place).is_some_and(|run| observed.plan.runs[run].is_next_turn());
         let conditions = problem.views(None).into_iter().find_map(|mut view| {
-            view.retain(|place| !is_next(place));
+            view.retain(|place| !observed.is_of_next_turn(*place));
             decision_list(&problem.solver(&[], &view, &Sort::Bool), pieces.clone(), &observed.known, scope)
         })?;
         Some(Choice { conditions, options })

@@ -95,6 +95,8 @@ impl Outputs<'_> {
         let observed = self.problem.observed;
         for (output, goal) in observed.goals.iter().enumerate() {
             let places = self.problem.related(Some(output)).into_iter().chain(0..observed.width);
+            // What a loop gives when it ends, its next turn may give too, but a rule that always needs that never ends.
+            let places = places.filter(|&place| !observed.is_of_next_turn(place));
             let copy = places.map(|place| observed.table.column(place)).find(|column| goal.is_met_by(column));
             let constant = || match goal.commonest()[..] {
                 [] => Some(self.problem.wiring.zero(&goal.sort)),

@@ -112,6 +112,10 @@ impl<'a> Observed<'a> {
         self.runs.iter().position(|run| run.columns.contains(&column))
     }
 
+    pub fn is_of_next_turn(&self, column: usize) -> bool {
+        self.owner(column).is_some_and(|run| self.plan.runs[run].is_next_turn())
+    }
+
     pub fn columns(&self, places: impl IntoIterator<Item = usize>) -> Vec<Term> {
         places.into_iter().map(|place| self.table.column(place)).collect()
     }

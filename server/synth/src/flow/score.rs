@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use semlens_language::Sort;
+use semlens_language::{Expr, Sort, Var};
 
 use super::lab::Lab;
 use super::observe::Observed;
@@ -93,7 +93,14 @@ fn offset(rows: &Rows, one: &Term, other: &Term) -> Option<Rows> {
 /// from unchanged, and its other outputs where no variable that it got changed comes out right.
 fn credited(lab: &Lab, observed: &Observed) -> Vec<Term> {
     let (wiring, mut columns) = (lab.wiring, observed.columns(0..observed.width));
-    let Some(run) = observed.plan.next_turn().filter(|_| wiring.has_state()) else { return columns };
+    let Some(run) = observed.plan.next_turn() else { return columns };
+    // One that takes nothing from the children has changed only what does not matter, if it is the result.
+    if run > 0 && observed.runs[run].needs.len() == 1 && observed.plan.runs[run].term == Expr::Var(Var::Subject) {
+        columns.drain(observed.runs[run].columns.clone());
+        return columns;
+    } else if !wiring.has_state() {
+        return columns;
+    }
     let (own, inputs) = (&mut columns[observed.runs[run].columns.clone()], &observed.plan.runs[run].inputs);
     let update = |output: usize| wiring.sampler.pool.update(wiring.sampler.id.relation, output);
     let is_changed = |output: usize| update(output).is_some_and(|it| inputs[it.input] != column(it.input));

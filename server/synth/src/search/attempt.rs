@@ -73,6 +73,10 @@ impl<'a> Attempt<'a> {
         self.stage.work * self.wiring.sampler.relation().outputs.len().isqrt().max(1)
     }
 
+    fn spelled(&self, rule: &Rule) -> String {
+        semlens_language::print::case(self.wiring.sampler.language, self.wiring.sampler.id, rule, &Default::default())
+    }
+
     pub fn is_spent(&self) -> bool {
         self.asker.meter.spent() >= self.deadline()
     }
@@ -112,7 +116,8 @@ impl<'a> Attempt<'a> {
         let observed = lab.observe(plan, &search.examples)?;
         let candidate = fit(&self.wiring, &observed, lab.context, &search.insight, earlier, false);
         let solved = candidate.outputs.iter().flatten().count();
-        tracing::trace!(?effort, rows = observed.table.rows, solved, fits = candidate.rule.is_some(), work = self.asker.meter.spent() - before, %plan);
+        tracing::trace!(?effort, rows = observed.table.rows, solved, fits = candidate.rule.is_some(), work = self.asker.meter.spent() - before, %plan,
+            rule = candidate.rule.as_ref().map(|rule| self.spelled(rule)));
         self.asker.stop.check().map(|()| candidate)
     }
 
@@ -209,7 +214,7 @@ impl<'a> Attempt<'a> {
         }
         let is_passed = trial.stands() && trial.evidence.untested.is_empty() && trial.evidence.runs > 0;
         tracing::debug!(is_passed, rows = search.examples.len(), runs = trial.evidence.runs, untested = ?trial.evidence.untested,
-            rule = %semlens_language::print::case(sampler.language, sampler.id, rule, &Default::default()));
+            rule = %self.spelled(rule));
         search.next_sample = trial.next;
         let example = |record: &Record| Example { query: record.query().clone(), answer: record.oracle.clone() };
         let room = if is_passed {

@@ -90,3 +90,25 @@ fn holds(test: &Expr, made_by: Option<&str>) -> bool {
         _ => constructor(test).map(|(_, name)| name) == made_by,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use semlens_language::{Var, read};
+
+    use super::*;
+
+    #[test]
+    fn tests_for_constructors_name_the_fewest() {
+        let language = read("(declare-datatypes ((S 0)) (((a) (b) (c) (d (of_d Int)) (e (of_e Int)))))").language;
+        let (sort, value) = (Sort::Datatype("S".into()), Expr::Var(Var::Input(0)));
+        let is = constructors(&language, &sort).iter().map(|it| it.test(&value)).collect_vec();
+        let merged = |tests: &[Expr]| {
+            let clause = Clause { steps: tests.iter().cloned().map(Step::Guard).collect(), ..Clause::default() };
+            by_constructors(&language, &clause, &|_| Some(sort.clone())).steps
+        };
+        let first_two = connect(Op::Or, is[..2].iter().cloned());
+        assert_eq!(merged(&[not(&is[2]), not(&is[3]), not(&is[4])]), [Step::Guard(first_two)]);
+        assert_eq!(merged(&[not(&is[3]), is[1].clone()]), [Step::Guard(is[1].clone())]);
+        assert_eq!(merged(&[not(&is[3])]), [Step::Guard(not(&is[3]))]);
+    }
+}

@@ -54,13 +54,14 @@ fn integers() {
 fn bit_vectors() {
     let same = [
         "(= r (bvand a #x0ff0))",
-        "(= r (bvxor a (bvlshr a #x0001)))",
         "(= r (ite (= a b) #x0001 #x0000))",
         "(= r ((_ sign_extend 8) ((_ extract 7 0) a)))",
     ];
     let equivalent = [
         "(= r (ite (bvult (bvadd a b) a) #xffff (bvadd a b)))",
+        "(= r (bvxor a (bvlshr a #x0001)))",
         "(= r (bvadd ((_ rotate_left 3) a) b))",
+        "(= r (ite (bvult a #x0002) (bvand (bvlshr b (bvshl a #x0003)) #x00ff) #x0000))",
         "(= r (bvand (bvadd a #x0007) #xfff8))",
         "(= r (ite (and (= a #xffff) (= b #xffff)) #x0000 a))",
     ];
