@@ -36,7 +36,14 @@ pub fn updates(relation: &Relation, runs: &[(&[Value], &[Value])]) -> Vec<Option
         let is_container =
             matches!(sort.kind(), Kind::Datatype(_) | Kind::Seq(_)) && inputs.len() == 1 && outputs.len() == 1;
         let is_store = is_container || matches!(sort, Sort::Array(..));
-        let is_likely = is_in_place || is_store || kept >= if *sort == Sort::Bool { KEPT_FLAG } else { KEPT };
+        // An expression's value is now one variable and now another, where a variable's next value is mostly its own.
+        let only = |one: usize, other: usize| {
+            runs.iter().filter(|(before, after)| before[one] == after[output] && before[other] != after[output]).count()
+        };
+        let has_rival =
+            (0..inputs.len()).any(|other| *sort != Sort::Bool && 2 * only(other, input) > only(input, other));
+        let is_kept = kept >= if *sort == Sort::Bool { KEPT_FLAG } else { KEPT } && !has_rival;
+        let is_likely = is_in_place || is_store || is_kept;
         let is_named_alike = outputs[output].name.contains(&*inputs[input].name);
         (Reverse((kept + SAME_PLACE * usize::from(is_in_place), is_named_alike)), output, input, is_likely)
     });
