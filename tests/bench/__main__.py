@@ -45,7 +45,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--only", nargs="+", default=[], metavar="LANGUAGE", help="for the parts that learn whole languages")
     add("--rule-timeout", type=positive, default=60, metavar="SECONDS", help="the cap for each production (default 60)")
     add("--repeats", type=positive, default=5, help="runs to take the median of; cvc5 runs once (default 5)")
-    add("--rounds", type=positive, default=1000, help="edit-and-save rounds for memory (default 1000)")
+    add("--rounds", type=positive, default=3000, help="edit-and-save rounds for memory (default 3000)")
     add("--out", type=Path, default=ROOT / "docs", metavar="FOLDER", help="where the results go (default docs)")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - {*PARTS, "report"}:

@@ -53,16 +53,18 @@ def open_to_hints(setting: Setting, imp: Path, hints: int) -> float:
     return elapsed
 
 
-def swap_operator(client: Client) -> float:
-    """Turns the interpreter's subtraction into a product, or back, and gives the time to the new hint."""
+def swap_operator(client: Client) -> tuple[float, float]:
+    """Turns subtraction into a product, or back. Gives the times until the new hint shows, and until it has passed."""
     source = client.file.with_name("imp.py")
     old, new, hint = (MINUS, TIMES, "r = a * b") if MINUS in source.read_text() else (TIMES, MINUS, "r = a - b")
     start = time.perf_counter()
     replace(source, old, new)
     client.wait(lambda: any(hint in label for label in client.hints()))
-    elapsed = since(start)
+    shown = since(start)
+    client.wait(lambda: hint in client.hints())
+    passed = since(start)
     client.wait_until_learned()
-    return elapsed
+    return shown, passed
 
 
 def keystrokes(client: Client, count: int) -> list[float]:
@@ -119,12 +121,13 @@ def measure(setting: Setting) -> Rows:
     with copy_of_imp() as imp, editor(setting, imp) as client:
         client.open()
         client.wait_until_learned()
-        times, searches = [], set()
+        swaps, searches = [], set()
         for _ in range(setting.repeats):
-            times.append(swap_operator(client))
+            swaps.append(swap_operator(client))
             searches.add(sum(production["searched"] for production in client.status["productions"]))
         note = {"note": f"searches: {' or '.join(map(str, sorted(searches)))}"}
-        yield "One operator changed in the interpreter, to its new hint", summary(times, 500) | note
+        yield "One operator changed in the interpreter, to its new hint", summary([it[0] for it in swaps], 100) | note
+        yield "The same, until that rule can be accepted", summary([it[1] for it in swaps], 500)
         yield "Keystroke to diagnostics", summary(keystrokes(client, KEYSTROKES), 20)
 
     if setting.shared:
@@ -154,5 +157,6 @@ def measure_memory(setting: Setting) -> Rows:
                 client.save()
                 client.wait_until_learned()
             if number in checkpoints:
+                time.sleep(0.1)  # The server gives memory back just after its last status.
                 resident[str(number)] = memory_mb(client.process.pid, "VmRSS")
     yield "imp", {"resident_mb": resident}

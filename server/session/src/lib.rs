@@ -12,6 +12,8 @@ mod watch;
 
 pub use interpreter::{Interpreter, SOURCES_HELP};
 pub use options::{Backend, Options, Scope};
-pub use session::{Ending, Event, Results, RuleReport, RuleStatus, STACK_SIZE, Scrutiny, Session, State, same_grammar};
+pub use session::{
+    Ending, Event, Results, RuleReport, RuleStatus, STACK_SIZE, Scrutiny, Session, Skeleton, State, same_grammar,
+};
 pub use store::{Cache, Trust};
 pub use watch::{Change, Watch};

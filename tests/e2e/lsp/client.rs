@@ -59,7 +59,9 @@ impl<'a> Client<'a> {
     }
 
     pub fn start(project: &'a Project, capabilities: Value, options: Value) -> Client<'a> {
-        let mut client = Client::uninitialized(project);
+        let (mut client, mut options) = (Client::uninitialized(project), options);
+        // Tests count the interpreter's starts, so only those that are about idle testing have it.
+        options["idleRounds"] = json!(options["idleRounds"].as_u64().unwrap_or(0));
         let params = json!({"capabilities": capabilities, "initializationOptions": options});
         client.offered = client.request("initialize", params)["capabilities"].take();
         client.notify("initialized", json!({}));

@@ -46,7 +46,7 @@ fn last_needed(form: Sexp, known_from: &HashMap<Name, usize>) -> usize {
 }
 
 /// The start of the comments that stand on the lines right above a command, or else its own.
-fn heading(source: &Source, mut start: usize) -> usize {
+pub(super) fn heading(source: &Source, mut start: usize) -> usize {
     let tree = &source.tree;
     for comment in tree.comments()[..tree.comments().partition_point(|comment| comment.start < start)].iter().rev() {
         let is_above = tree.lines().line(comment.end) + 1 >= tree.lines().line(start)

@@ -4,6 +4,7 @@ mod accept;
 mod definitions;
 mod leftover;
 mod signature;
+mod skeleton;
 mod style;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use std::ops::Range;
 pub use accept::{accept, can_accept};
 pub use leftover::remove_leftover_cases;
 pub use signature::write_signature;
+pub use skeleton::{write_skeleton, write_stubs};
 
 use crate::TextEdit;
 

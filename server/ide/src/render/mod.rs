@@ -8,6 +8,7 @@ mod hint;
 mod inference;
 mod program;
 mod run;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,7 @@ pub use escape::{acts, code_block, code_span, markdown, one_line, plain, prose, 
 pub use hint::{HINT_WIDTH, hint};
 pub use inference::{Inference, inference, inference_text};
 pub use run::{answer, counterexample, disagreement, query, rule_name};
+pub use table::table;
 
 /// The most characters of a rule in a message.
 pub const RULE_LENGTH: usize = 160;

@@ -65,6 +65,7 @@ pub struct ProductionSemantics {
     pub inference: Vec<Inference>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proposal: Option<Proposal>,
+    pub notes: Vec<String>,
 }
 
 /// A rule to show beside the production's own, or for want of one.

@@ -13,6 +13,7 @@ pub struct Settings {
     pub run: When,
     pub options: Options,
     pub hint_length: usize,
+    pub idle_rounds: u32,
 }
 
 /// When runs start.
@@ -25,7 +26,7 @@ pub enum When {
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { run: When::OnSave, options: Options::default(), hint_length: 40 }
+        Settings { run: When::OnSave, options: Options::default(), hint_length: 40, idle_rounds: 3 }
     }
 }
 
@@ -62,6 +63,7 @@ impl Settings {
             "seed" => self.options.seed = whole()?,
             "cache" => self.options.cache = value.as_bool().ok_or("true or false")?,
             "hintLength" => self.hint_length = whole()?.clamp(1, 10_000) as usize,
+            "idleRounds" => self.idle_rounds = whole()?.try_into().unwrap_or(u32::MAX),
             _ => {}
         }
         Ok(())

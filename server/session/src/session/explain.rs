@@ -1,18 +1,21 @@
 //! Says in words why a production has no good rule.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use semlens_ide::render::{self, RULE_LENGTH};
-use semlens_ide::{Code, Finding, rule_name};
-use semlens_language::{Answer, Expr, Function, Language, Op, Query, Rule, RuleId, Span, Step};
+use semlens_ide::{Code, Finding, Held, rule_name};
+use semlens_language::{Answer, Language, Query, RuleId, Span, Step};
 use semlens_lint::mismatch;
 use semlens_oracle::Halt;
-use semlens_synth::{Counterexample, Failure, HiddenState, Outcome, Unsolved};
+use semlens_synth::{Counterexample, Failure, HiddenState, Outcome};
 
 use super::record::{Key, Trouble};
+use super::skeleton::Skeleton;
+use super::unsolved::Failed;
 
 pub(super) struct Explainer<'a> {
-    pub language: &'a Language,
+    pub language: &'a Arc<Language>,
     pub id: RuleId,
 }
 
@@ -36,19 +39,12 @@ impl Explainer<'_> {
 
     /// Why a search ended without a rule, if it did.
     pub fn outcome(&self, outcome: &Outcome, spent: Duration) -> Option<Trouble> {
-        Some(match (outcome.report.result.as_ref().err()?, &outcome.draft) {
-            (Failure::Unsolved(_), Some(draft)) => Trouble::Other(self.draft(draft, &outcome.evidence.untested)),
-            (failure, _) => self.failure(failure, false, spent),
-        })
-    }
-
-    fn draft(&self, draft: &Rule, untested: &[String]) -> Finding {
-        let message =
-            format!("a rule for {} fits every run, but there is too little evidence to accept it", self.name());
-        let mut finding = self.finding(Code::Unsolved, message);
-        finding.notes.push(format!("the draft: {}", render::hint(self.language, self.id, draft, RULE_LENGTH)));
-        finding.notes.extend(untested.iter().map(|what| format!("untested: {}", render::shorten(what, RULE_LENGTH))));
-        finding.with_help("let the interpreter answer such runs, or write the rule yourself if the draft is right")
+        let failure = outcome.report.result.as_ref().err()?;
+        let Failure::Unsolved(unsolved) = failure else { return Some(self.failure(failure, false, spent)) };
+        let Explainer { language, id } = *self;
+        let skeleton = Skeleton::of(language, id, unsolved, outcome);
+        let skeleton = skeleton.map(|value| Held { language: language.clone(), id, value });
+        Some(Trouble::Unsolved(Failed { language, id, unsolved, outcome }.finding(spent), skeleton))
     }
 
     /// `written` tells a test of a written rule from the learning of one. `spent` is the time that it had.
@@ -70,12 +66,14 @@ impl Explainer<'_> {
             Failure::Halted(_) | Failure::Unsolved(_) if written => self
                 .finding(Code::Unsolved, format!("time ran out before the rule for {name} was tested"))
                 .with_help("allow more time"),
+            Failure::Unsolved(_) => {
+                self.finding(Code::Unsolved, format!("no rule for {name} was found in {:.1} s", spent.as_secs_f64()))
+            }
             Failure::Halted(_) => self
                 .finding(Code::Unsolved, format!("time ran out before a rule for {name} was found"))
                 .with_help("allow more time"),
             Failure::Nondeterministic { query, first, second } => self.nondeterministic(query, [first, second]),
             Failure::HiddenState(hidden) => self.hidden_state(hidden),
-            Failure::Unsolved(unsolved) => self.unsolved(unsolved, spent),
         })
     }
 
@@ -108,46 +106,6 @@ impl Explainer<'_> {
             .with_note(format!("{} gives {}", render::query(self.language, left), answers[0]))
             .with_note(format!("{} gives {}", render::query(self.language, right), answers[1]))
             .with_help("add what tells these children apart to their relation, as an output or an input")
-    }
-
-    fn unsolved(&self, unsolved: &Unsolved, spent: Duration) -> Finding {
-        let (language, name) = (self.language, self.name());
-        let message = match unsolved.timed_out {
-            true => format!("no rule for {name} was found in {:.1} s", spent.as_secs_f64()),
-            false => format!("no rule for {name} was found among those that the search can build"),
-        };
-        let mut finding = self.finding(Code::Unsolved, message);
-        let outputs: Vec<&str> = language.relation(self.id.relation).output_params().map(|it| &*it.name).collect();
-        let missing: Vec<&str> = unsolved.missing.iter().filter_map(|&place| outputs.get(place).copied()).collect();
-        if let Some(partial) = unsolved.partial.as_ref().filter(|_| missing.len() < outputs.len()) {
-            let partial = render::hint(language, self.id, &self.with_holes(partial, &unsolved.missing), RULE_LENGTH);
-            finding.notes.push(format!("the best partial rule: {partial}"));
-        }
-        if !missing.is_empty() {
-            finding.notes.push(format!("no expression was found for {}", render::shorten(&missing.join(", "), 200)));
-        }
-        if let Some((query, answer)) = &unsolved.example {
-            let (run, answer) = (render::query(language, query), render::answer(language, query.relation, answer));
-            finding.notes.push(format!("a run that it does not explain: {run} gives {answer}"));
-        }
-        finding.with_help(match unsolved.timed_out {
-            true => "add a define-fun for the operation that the rule needs, or allow more time",
-            false => "add a define-fun for the operation that the rule needs, or write this rule yourself",
-        })
-    }
-
-    /// The rule with `?` for each of these outputs.
-    fn with_holes(&self, rule: &Rule, missing: &[usize]) -> Rule {
-        let mut rule = rule.clone();
-        let outputs = self.language.relation(self.id.relation).output_params();
-        for (place, param) in outputs.enumerate().filter(|(place, _)| missing.contains(place)) {
-            for output in rule.clauses.iter_mut().filter_map(|clause| clause.outputs.get_mut(place)) {
-                let (result, body) = (param.sort.clone(), output.clone());
-                let hole = Function { name: "?".into(), params: Vec::new(), result, body };
-                *output = Expr::App(Op::Call(hole.into()), Default::default());
-            }
-        }
-        rule
     }
 
     fn name(&self) -> String {

@@ -4,13 +4,14 @@
 
 use std::time::Duration;
 
-use semlens_ide::{Code, Finding};
+use semlens_ide::{Code, Finding, Held};
 use semlens_language::{Answer, Language, Query, RuleId, Span};
 use semlens_oracle::Stop;
 use semlens_synth::Learner;
 use serde::{Deserialize, Serialize};
 
-use super::record::digest;
+use super::record::{Trouble, digest};
+use super::skeleton::StoredSkeleton;
 use crate::store::Witness;
 
 /// How many runs stand for the interpreter's behaviour, beside those that the search stumbled on.
@@ -74,18 +75,28 @@ pub(crate) struct Explanation {
     message: String,
     notes: Vec<String>,
     help: Option<String>,
+    skeleton: Option<StoredSkeleton>,
 }
 
 impl Explanation {
-    pub fn of(finding: &Finding) -> Explanation {
+    pub fn of(trouble: &Trouble) -> Option<Explanation> {
+        let (finding, skeleton) = match trouble {
+            Trouble::Unsolved(finding, skeleton) => (finding, skeleton.as_ref()),
+            Trouble::Other(finding) => (finding, None),
+            _ => return None,
+        };
         let Finding { code, message, notes, help, .. } = finding.clone();
-        Explanation { is_hidden_state: code == Code::HiddenState, message, notes, help }
+        let skeleton = skeleton.map(|held| held.value.store(&held.language, held.id));
+        Some(Explanation { is_hidden_state: code == Code::HiddenState, message, notes, help, skeleton })
     }
 
-    pub fn finding(&self, language: &Language, id: RuleId) -> Finding {
-        let Explanation { is_hidden_state, message, notes, help } = self.clone();
+    pub fn trouble(&self, language: &Language, id: RuleId) -> Trouble {
+        let Explanation { is_hidden_state, message, notes, help, skeleton } = self.clone();
         let code = if is_hidden_state { Code::HiddenState } else { Code::Unsolved };
-        Finding { notes, help, ..Finding::new(code, Span::default(), message) }
-            .with_production(&language.production(id).name)
+        let finding = Finding { notes, help, ..Finding::new(code, Span::default(), message) }
+            .with_production(&language.production(id).name);
+        let skeleton =
+            skeleton.and_then(|stored| stored.read()).map(|(language, id, value)| Held { language, id, value });
+        if is_hidden_state { Trouble::Other(finding) } else { Trouble::Unsolved(finding, skeleton) }
     }
 }

@@ -9,6 +9,8 @@ mod record;
 mod results;
 mod run;
 mod schedule;
+mod skeleton;
+mod unsolved;
 mod view;
 mod work;
 
@@ -24,6 +26,7 @@ pub use results::{Ending, Event, Results, RuleReport, RuleStatus, State};
 use semlens_language::{Language, RuleId, Span};
 use semlens_lint::Analysis;
 use semlens_oracle::Stop;
+pub use skeleton::Skeleton;
 use view::View;
 pub use work::STACK_SIZE;
 
@@ -107,7 +110,7 @@ impl Session {
                 self.sources.add_read(version, files, began);
             }
         }
-        running.into_iter().filter(|_| ending == Ending::Finished).for_each(|running| running.complete());
+        running.into_iter().filter(|_| ending != Ending::Cancelled).for_each(|running| running.complete());
         ending
     }
 

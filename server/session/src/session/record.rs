@@ -9,7 +9,7 @@ use semlens_language::{Fault, Language, Name, Query, Relation, Rule, RuleId, pri
 use semlens_synth::{Evidence, Stats};
 use serde::{Deserialize, Serialize};
 
-use super::Futile;
+use super::{Futile, Skeleton};
 
 /// The names of a relation and of a production, and a digest of the production's children.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -94,6 +94,8 @@ pub(crate) enum Trouble {
     Broken,
     /// No term of the production could be run, which a fault on other productions would explain.
     NoSamples(Finding),
+    /// A search ended without a rule.
+    Unsolved(Finding, Option<Held<Skeleton>>),
     Other(Finding),
 }
 

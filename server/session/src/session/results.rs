@@ -6,6 +6,8 @@ use semlens_ide::Finding;
 use semlens_language::{Language, Rule, RuleId};
 use semlens_synth::{Evidence, Stats};
 
+use super::Skeleton;
+
 /// All that a session knows, in terms of one version of the text.
 #[derive(Clone, Debug, Default)]
 pub struct Results {
@@ -71,6 +73,9 @@ pub struct RuleReport {
     pub techniques: Vec<Option<&'static str>>,
     /// In the state `Running`: a rule that has passed a quick test, and is being tested further.
     pub candidate: Option<Arc<Rule>>,
+    /// In the state `Unsolved`: what was found and what to do, and the rule to start from.
+    pub finding: Option<Finding>,
+    pub skeleton: Option<Skeleton>,
 }
 
 impl Deref for RuleReport {

@@ -1,6 +1,6 @@
 //! Lays what a session remembers over one version of the text.
 
-use semlens_ide::{Code, Finding};
+use semlens_ide::{Code, Finding, Held};
 use semlens_language::read::RuleState;
 use semlens_language::{Rule, RuleId, Span};
 use semlens_lint::{Analysis, with_replacement};
@@ -8,7 +8,7 @@ use semlens_lint::{Analysis, with_replacement};
 use super::faults::{self, Hit};
 use super::memory::Memory;
 use super::record::{Basis, Outcome, Phase, Record, Trouble, alike};
-use super::{Results, RuleReport, RuleStatus, State};
+use super::{Results, RuleReport, RuleStatus, Skeleton, State};
 
 const STALE_NOTE: &str = "this was found before the last change, and has not been tested again";
 
@@ -36,7 +36,18 @@ impl<'a> View<'a> {
         let trouble = outcome.and_then(|outcome| outcome.trouble.as_ref()).filter(|_| status.state == State::Unsolved);
         let (language, has_passed) = (self.analysis.language(), matches!(status.state, State::Learned | State::Agrees));
         let record = self.memory.record(language, id);
+        let (finding, skeleton) = match trouble {
+            Some(Trouble::Unsolved(finding, skeleton)) => (Some(finding.clone()), skeleton.as_ref()),
+            Some(Trouble::Other(finding) | Trouble::NoSamples(finding)) => (Some(finding.clone()), None),
+            _ => (None, None),
+        };
+        let carried = |held: &Held<Skeleton>| {
+            let rule = Held { language: held.language.clone(), id: held.id, value: held.value.rule.clone() };
+            Some(Skeleton { rule: rule.carry(language, id)?, ..held.value.clone() })
+        };
         RuleReport {
+            finding,
+            skeleton: skeleton.and_then(carried),
             is_failing: matches!(trouble, Some(Trouble::Fault { .. } | Trouble::Broken)),
             evidence: outcome.filter(|_| has_passed).map(|outcome| outcome.evidence.clone()),
             techniques: record.map(|record| record.techniques.clone()).unwrap_or_default(),
@@ -137,7 +148,7 @@ impl<'a> View<'a> {
                 }
                 Trouble::Broken => {}
                 Trouble::NoSamples(finding) => unsampled.push(place(finding)),
-                Trouble::Other(finding) => findings.push(place(finding)),
+                Trouble::Other(finding) | Trouble::Unsolved(finding, _) => findings.push(place(finding)),
                 Trouble::Mismatch(finding) => {
                     findings.push(self.with_replacement(place(finding), status));
                     findings.extend(self.cause_of_mismatch(status));

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::SystemTime;
+use std::time::{Duration, Instant, SystemTime};
 
 use super::Sources;
 use super::stamp::Stamp;
@@ -15,11 +15,13 @@ use crate::Interpreter;
 /// The most bytes that one look reads.
 const READ_BUDGET: u64 = 8 << 20;
 /// A file with this much suspicion is taken for the interpreter's output. Each run adds to it once: a file gets there by
-/// being made in one run, by growing in two in a row, or by being rewritten in three.
+/// being made as one starts, by growing in two in a row, or by being rewritten in three.
 const OUTPUT: u8 = 6;
 const MADE: u8 = OUTPUT;
 const GROWN: u8 = OUTPUT / 2;
 const REWRITTEN: u8 = OUTPUT / 3;
+/// How long a start lasts. A file that appears later in a long run is as likely the user's.
+const START: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
 pub(crate) struct Tracker {
@@ -41,6 +43,7 @@ struct State {
     /// How many interpreters are running, and how many were started.
     running: usize,
     runs: u64,
+    last_start: Option<Instant>,
 }
 
 /// How an unlisted file has changed.
@@ -138,6 +141,7 @@ impl Tracker {
         let mut state = self.state();
         state.running += 1;
         state.runs += 1;
+        state.last_start = Some(Instant::now());
         Running { tracker: self, run: state.runs, is_complete: false }
     }
 
@@ -181,13 +185,14 @@ impl State {
         }
         let survey = self.sources.survey(self.follows_project && self.interpreter.is_some());
         let (mut old_files, mut budget) = (std::mem::take(&mut self.files), READ_BUDGET);
-        let mut has_changed = false;
+        let (mut has_changed, is_starting) = (false, self.last_start.is_some_and(|start| start.elapsed() < START));
         for path in survey.listed.iter().chain(&survey.others) {
             let Some(stamp) = Stamp::of(path, old_files.get(path), &mut budget) else { continue };
             let (old, is_listed) = (old_files.remove(path), survey.listed.contains(path));
             has_changed |= match old {
                 _ if is_listed => old.is_none_or(|old| stamp.differs(&old) || stamp.was_touched(&old)),
-                None => self.is_by_user(path, if self.histories.contains_key(path) { REWRITTEN } else { MADE }),
+                None => self
+                    .is_by_user(path, if is_starting && !self.histories.contains_key(path) { MADE } else { REWRITTEN }),
                 Some(old) => {
                     stamp.differs(&old) && self.is_by_user(path, if stamp.has_grown { GROWN } else { REWRITTEN })
                 }

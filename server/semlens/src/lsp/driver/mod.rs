@@ -1,5 +1,6 @@
 //! One thread for each open document: it decides when to run, and keeps the client up to date.
 
+mod idle;
 mod inbox;
 mod progress;
 mod report;
@@ -40,6 +41,11 @@ pub enum Message {
     /// The run has news, or the client has been given hints.
     Progressed,
     Ended(Ending),
+    /// A round of idle testing is over. It names the first rule that failed.
+    Tested {
+        ending: Ending,
+        withdrawn: Option<String>,
+    },
     Close,
 }
 

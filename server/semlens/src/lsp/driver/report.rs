@@ -156,7 +156,7 @@ impl Reporter {
             self.editor.notify::<PublishDiagnostics>(params);
             told.findings = Some(findings);
         }
-        let shown = rules.iter().map(|status| (status.learned.clone(), hints::mark(status)));
+        let shown = rules.iter().map(|status| (hints::unwritten(status).cloned(), hints::mark(status)));
         let shown: Vec<_> = shown.filter(|(rule, mark)| rule.is_some() || !mark.is_empty()).collect();
         if shown != told.hints {
             told.hints = shown;

@@ -92,7 +92,8 @@ impl State {
         }
     }
 
-    pub fn interrupt(&self) {
+    pub fn interrupt(&mut self) {
+        self.idle.end();
         self.run.iter().for_each(|run| run.stop.cancel());
     }
 
@@ -195,6 +196,9 @@ impl State {
         }
         self.covered = Some(run.snapshot).filter(|_| ending != Ending::Cancelled);
         if self.due.is_none() {
+            if ending == Ending::Finished && run.has_interpreter {
+                self.idle.begin();
+            }
             self.come_to_rest();
         }
     }
@@ -211,6 +215,7 @@ impl State {
     pub fn close(mut self) {
         self.interrupt();
         self.progress = None;
+        self.idle.join();
         if let Some(run) = self.run {
             let _ = run.thread.join();
         }

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use semlens_session::file::SourceFile;
 use semlens_session::{Change, Interpreter, Watch};
 
+use super::idle::Idle;
 use super::progress::Progress;
 use super::report::Reporter;
 use super::runs::Run;
@@ -40,6 +41,7 @@ pub struct State {
     /// The watch, and the interpreter that it covers.
     pub watch: Option<(Watch, Option<Interpreter>)>,
     pub run: Option<Run>,
+    pub idle: Idle,
     /// When the next run starts, once the one before it has ended.
     pub due: Option<Instant>,
     pub again: Vec<Again>,
@@ -82,6 +84,7 @@ impl State {
             first_valid_question: 0,
             watch: None,
             run: None,
+            idle: Idle::default(),
             due: None,
             again: Vec::new(),
             progress: None,
@@ -130,6 +133,7 @@ impl State {
             }
             Message::Disk(Change::Interpreter) => self.on_interpreter_change(),
             Message::Progressed => self.reporter.touch(),
+            Message::Tested { ending, withdrawn } => self.on_tested(ending, withdrawn),
             Message::Ended(ending) => self.on_end(ending),
         }
     }
@@ -143,7 +147,10 @@ impl State {
         let trust = self.poll_trust();
         self.start_if_due();
         let report = self.reporter.publish();
-        [report, trust, self.opening, self.due.filter(|_| self.run.is_none())].into_iter().flatten().min()
+        [report, trust, self.test_if_idle(), self.opening, self.due.filter(|_| self.run.is_none())]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     fn catch_up(&mut self) {

@@ -1,7 +1,8 @@
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use semlens_ide::render;
-use semlens_language::{Name, RuleId};
+use semlens_language::{Name, Rule, RuleId};
 use semlens_lint::Analysis;
 use semlens_session::{RuleReport, State};
 use serde::{Deserialize, Serialize};
@@ -80,7 +81,10 @@ fn label(analysis: &Analysis, status: &RuleReport, share: usize, length: usize) 
     let mark = mark(status);
     let room = length.saturating_sub(mark.len());
     let Some(learned) = status.learned.as_ref().filter(|_| status.state == State::Mismatch) else {
-        return Some(rule::summary(analysis, status, share.min(room).max(1))? + mark);
+        let room = share.min(room).max(1);
+        let unwritten = unwritten(status).filter(|_| !status.written);
+        let unwritten = unwritten.map(|rule| render::hint(analysis.language(), status.id, rule, room));
+        return Some(unwritten.or_else(|| rule::summary(analysis, status, room))? + mark);
     };
     // The old rule can be read in the file, so the new one gets most of the room.
     let room = room.saturating_sub(ARROW.chars().count());
@@ -116,10 +120,18 @@ fn tooltip(context: &Context, status: &RuleReport) -> InlayHintTooltip {
     InlayHintTooltip::MarkupContent(page.finish())
 }
 
+/// The rule of a hint that is not in the file: one under test, a draft, or else the learned one.
+pub fn unwritten(status: &RuleReport) -> Option<&Arc<Rule>> {
+    let draft = status.skeleton.as_ref().filter(|skeleton| skeleton.is_draft).map(|draft| &draft.rule);
+    rule::candidate(status).or(draft).or(status.learned.as_ref())
+}
+
 /// What follows the rule in a hint.
 pub fn mark(status: &RuleReport) -> &'static str {
     match status.state {
         State::Mismatch => " (mismatch)",
+        State::Running if rule::candidate(status).is_some() => " (under test)",
+        State::Unsolved if !status.written && unwritten(status).is_some() => " (draft)",
         State::Stale => " (stale)",
         State::Running if !status.written && status.learned.is_some() => " (stale)",
         _ => "",

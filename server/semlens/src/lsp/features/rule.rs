@@ -1,5 +1,7 @@
 //! A production's rule in full, with the evidence for it.
 
+use std::sync::Arc;
+
 use semlens_ide::render;
 use semlens_language::print::{self, Layout};
 use semlens_language::read::{Obstacle, RuleState};
@@ -28,14 +30,61 @@ pub fn describe(page: &mut Page, analysis: &Analysis, status: &RuleReport) {
         page.code("semgus", &render::shorten(&text, LENGTH));
     };
     page.paragraph(&evidence(analysis, status));
+    for note in notes(analysis, status) {
+        if note.contains('\n') { page.code("text", &note) } else { page.paragraph(&note) }
+    }
     match is_too_long(analysis, id) {
         true => page.paragraph("It is too long to show here."),
-        false => status.shown(language).into_iter().for_each(|rule| draw(page, rule)),
+        false => {
+            status.shown(language).filter(|_| candidate(status).is_none()).into_iter().for_each(|rule| draw(page, rule))
+        }
     }
-    if let (State::Mismatch, Some(learned)) = (status.state, &status.learned) {
-        page.paragraph("The interpreter behaves as:");
-        draw(page, learned);
+    if let Some((title, rule)) = proposal(status) {
+        page.paragraph(&format!("{title}:"));
+        draw(page, rule);
     }
+}
+
+/// The rule that a search has under test, for a production that has none in the file.
+pub fn candidate(status: &RuleReport) -> Option<&Arc<Rule>> {
+    status.candidate.as_ref().filter(|_| status.state == State::Running && !status.written)
+}
+
+/// A rule to show beside the production's own or for want of one, and its title.
+pub fn proposal(status: &RuleReport) -> Option<(&'static str, &Rule)> {
+    match (status.state, &status.skeleton) {
+        (State::Mismatch, _) => Some(("The interpreter behaves as", status.learned.as_deref()?)),
+        (_, Some(draft)) if draft.is_draft => Some(("The draft", &draft.rule)),
+        _ => Some(("Under test", candidate(status)?)),
+    }
+}
+
+/// What a good rule was tested on and how it was found, or what is known of a production without one. A note of several
+/// lines is a table.
+pub fn notes(analysis: &Analysis, status: &RuleReport) -> Vec<String> {
+    let mut notes = Vec::new();
+    if let Some(evidence) = &status.evidence {
+        let listed = |title, all: &[String]| (!all.is_empty()).then(|| format!("{title}: {}.", all.join("; ")));
+        notes.extend(
+            listed("Tested on", &evidence.phrases()).into_iter().chain(listed("Not tested", &evidence.untested)),
+        );
+        let outputs = analysis.language().relation(status.id.relation).output_params();
+        let mut found: Vec<(&str, Vec<&str>)> = Vec::new();
+        for (output, technique) in outputs.zip(&status.techniques).filter_map(|(it, by)| Some((&*it.name, (*by)?))) {
+            match found.iter_mut().find(|(other, _)| *other == technique) {
+                Some((_, outputs)) => outputs.push(output),
+                None => found.push((technique, vec![output])),
+            }
+        }
+        let found: Vec<_> =
+            found.iter().map(|(technique, outputs)| format!("{technique} ({})", outputs.join(", "))).collect();
+        notes.extend(listed("Found by", &found).filter(|_| !status.written));
+    }
+    if let Some(finding) = &status.finding {
+        let help = finding.help.iter().map(|help| format!("help: {help}"));
+        notes.extend([&finding.message].into_iter().chain(&finding.notes).cloned().chain(help));
+    }
+    notes
 }
 
 pub fn is_too_long(analysis: &Analysis, id: RuleId) -> bool {
@@ -71,7 +120,10 @@ fn evidence(analysis: &Analysis, status: &RuleReport) -> String {
         State::Mismatch => "The written rule disagrees with the interpreter.".into(),
         State::Unsolved if status.is_failing => "The interpreter fails on this production, or lacks it.".into(),
         State::Unsolved if status.written => "The written rule could not be tested.".into(),
-        State::Unsolved => "No rule was found.".into(),
+        State::Unsolved => "Unsolved.".into(),
+        State::Running if candidate(status).is_some() => {
+            "A rule is under test, and can be accepted once it has passed.".into()
+        }
         State::Running if !status.written && status.learned.is_some() => "Stale: a new rule is being learned.".into(),
         State::Stale => "Stale: this has not been tested since the last change.".into(),
         State::Queued | State::Running if status.written => "The written rule is being tested.".into(),

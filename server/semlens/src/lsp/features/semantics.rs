@@ -1,7 +1,7 @@
 //! `semlens/semantics`: every rule of a file, for a view beside it.
 
 use semlens_ide::render;
-use semlens_session::{RuleReport, State};
+use semlens_session::RuleReport;
 
 use super::{Context, rule};
 use crate::lsp::extensions::{ProductionSemantics, ProductionStatus, Proposal, Semantics};
@@ -17,8 +17,9 @@ pub fn semantics(Context { snapshot, session, .. }: &Context) -> Semantics {
             runs: status.stats.agreeing,
             hint: rule::summary(&snapshot.analysis, status, usize::MAX),
             inference: rule.map_or_else(Vec::new, |rule| render::inference(language, status.id, rule)),
-            proposal: status.learned.as_ref().filter(|_| status.state == State::Mismatch).map(|rule| Proposal {
-                title: "the interpreter behaves as",
+            notes: rule::notes(&snapshot.analysis, status),
+            proposal: rule::proposal(status).map(|(title, rule)| Proposal {
+                title,
                 hint: render::hint(language, status.id, rule, usize::MAX),
                 inference: render::inference(language, status.id, rule),
             }),
@@ -35,7 +36,15 @@ pub fn production_status(snapshot: &Snapshot, status: &RuleReport) -> Production
         name: language.production(status.id).name.to_string(),
         range: snapshot.text.range(snapshot.analysis.source().production(status.id).span),
         state: status.state.as_str().into(),
-        detail: status.is_failing.then(|| "failing".into()),
+        detail: detail(status).map(String::from),
         searched: status.searched,
+    }
+}
+
+fn detail(status: &RuleReport) -> Option<&'static str> {
+    match &status.skeleton {
+        _ if status.is_failing => Some("failing"),
+        Some(skeleton) if skeleton.is_draft => Some("draft"),
+        _ => rule::candidate(status).map(|_| "testing"),
     }
 }

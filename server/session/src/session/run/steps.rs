@@ -138,7 +138,7 @@ impl Run<'_> {
                     if !is_unchanged {
                         return Some(run.test_or_search(id, record, false));
                     }
-                    let trouble = Trouble::Other(futile.explanation.finding(run.language, id));
+                    let trouble = futile.explanation.trouble(run.language, id);
                     record.search = Some(Outcome::of(run.basis, Default::default(), Some(trouble)));
                     record.limit = futile.limit;
                     None
@@ -278,7 +278,7 @@ impl Run<'_> {
         let trouble = self.explainer(id).outcome(&outcome, spent);
         let semlens_synth::Outcome { report, evidence, techniques, .. } = outcome;
         self.remember(id, record, report.witnesses);
-        let explanation = if let Some(Trouble::Other(it)) = &trouble { Some(Explanation::of(it)) } else { None };
+        let explanation = trouble.as_ref().and_then(Explanation::of);
         self.settle(id, record, None, (report.stats, evidence), trouble);
         (record.limit, record.techniques) = (limit, techniques);
         if let Ok(rule) = report.result {

@@ -2,7 +2,7 @@
 
 use semlens_ide::{Code, Finding, Fix, TextEdit, edit, render, rule_name};
 use semlens_language::{RuleId, Span};
-use semlens_session::{Results, RuleStatus, State};
+use semlens_session::{Results, RuleStatus, Skeleton, State};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{CodeActionKind, Command};
 
@@ -43,6 +43,7 @@ pub(super) fn actions(context: &Context, results: &Results, span: Span) -> Vec<A
     actions.extend(menu.replace_all());
     actions.extend(plain.map(|Fix { title, edits }| quickfix(&title, None, Effect::Edit(edits))));
     actions.extend(menu.statuses.iter().filter_map(|status| menu.learn_again(status)));
+    actions.extend(menu.statuses.iter().flat_map(|status| menu.start_by_hand(status)));
     actions.extend(menu.evaluate());
     actions.extend(menu.accept_all());
     actions
@@ -120,6 +121,28 @@ impl Menu<'_> {
         let title = format!("Learn the rule for {} again, with more time", rule_name(language, id));
         let names = [json!(language.relation(id.relation).name), json!(language.production(id).name)];
         could_help.then(|| self.command(&title, self.finding(Code::Unsolved, id), commands::LEARN_AGAIN, names))
+    }
+
+    /// What is known of an unsolved production, to be finished by the user.
+    fn start_by_hand(&self, status: &RuleStatus) -> Vec<Action> {
+        let Context { snapshot, session, .. } = self.context;
+        let (source, id) = (snapshot.analysis.source(), status.id);
+        let is_open = status.state == State::Unsolved && !status.written && edit::can_accept(source, id);
+        let skeleton = is_open.then(|| session.report(&snapshot.analysis, id).skeleton).flatten();
+        let Some(Skeleton { rule, stubs, is_draft }) = skeleton else { return Vec::new() };
+        let name = rule_name(&source.language, id);
+        let title = match is_draft {
+            true => format!("Insert the draft for {name}, which is not fully tested"),
+            false => format!("Insert a skeleton of the rule for {name}, with the parts that are known"),
+        };
+        let stub =
+            format!("Insert a function stub for what {name} lacks, which the search will use once it is filled in");
+        let fixes = [
+            (title, edit::write_skeleton(source, id, &rule, &stubs)),
+            (stub, edit::write_stubs(source, id.relation, &stubs)),
+        ];
+        let fixes = fixes.into_iter().filter(|(_, edits)| !edits.is_empty());
+        fixes.map(|(title, edits)| quickfix(&title, self.finding(Code::Unsolved, id), Effect::Edit(edits))).collect()
     }
 
     fn evaluate(&self) -> Option<Action> {
