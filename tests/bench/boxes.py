@@ -43,5 +43,5 @@ def measure(kind: str, setting: Setting) -> Rows:
         if setting.only and box.name not in setting.only:
             continue
         yield box.name, learned(setting, setting.shared, box, "native")
-        if box.name in COMPARED:
+        if box.name in COMPARED and shutil.which("cvc5"):
             yield f"{box.name}, baseline", learned(setting, setting.shared, box, "cvc5")
