@@ -162,7 +162,8 @@ fn try_plans(
         let is_copied = candidate.outputs.iter().flatten().all(Solved::is_copied);
         let allowance = PLAIN + if plan.next_turn().is_some() { RUN_COST * plan.runs.len() } else { 0 };
         let is_plain = plan.runs.is_empty() || is_last && is_copied || rule_cost(rule) <= allowance;
-        if is_plain || is_last && plans.len() == 1 {
+        // A dear fit takes longer than a test, so none is made to see whether it gives a plainer rule.
+        if is_plain || effort > Effort::Light || is_last && plans.len() == 1 {
             if let Some(outcome) = attempt.pursue(search, plan, candidate)? {
                 return Ok(Some(outcome));
             }

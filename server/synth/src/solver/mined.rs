@@ -1,9 +1,9 @@
-//! Constants that are read off the examples: steps, bounds and separators.
+//! Constants that are read off the examples: steps, divisors, bounds and separators.
 
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use semlens_language::{Expr, Sort, Value};
+use semlens_language::{Expr, Op, Sort, Value};
 
 use crate::build::ring;
 use crate::order::Order;
@@ -18,7 +18,9 @@ const REPEATS: usize = 4;
 
 /// Constants that an expression for this goal likely has.
 pub fn constants(table: &Table, atoms: &[Term], goal: &Goal) -> Vec<Term> {
-    let found = [steps(table, atoms, goal), separators(table, atoms, goal), longest(table, goal)].concat();
+    let found =
+        [steps(table, atoms, goal), divisors(table, atoms, goal), separators(table, atoms, goal), longest(table, goal)]
+            .concat();
     found.into_iter().unique().filter_map(|value| table.eval(&Expr::Const(value))).collect()
 }
 
@@ -32,6 +34,22 @@ fn steps(table: &Table, atoms: &[Term], goal: &Goal) -> Vec<Value> {
         table.value(word, &goal.sort)
     };
     atoms.iter().filter(|atom| atom.sort == goal.sort).take(ATOMS).filter_map(step).collect()
+}
+
+/// The commonest quotient of each atom and the goal, where it is more than the constants that are always tried.
+fn divisors(table: &Table, atoms: &[Term], goal: &Goal) -> Vec<Value> {
+    let divisor = |atom: &Term| {
+        let quotients = goal.toward(&table.apply(Op::Div, &[atom, &goal.as_term()])?);
+        let (word, _) =
+            *quotients.commonest().iter().find(|(word, _)| *word > 2).filter(|(_, count)| *count >= REPEATS)?;
+        table.value(word, &goal.sort)
+    };
+    atoms
+        .iter()
+        .filter(|atom| atom.sort == Sort::Int && goal.sort == Sort::Int)
+        .take(ATOMS)
+        .filter_map(divisor)
+        .collect()
 }
 
 /// The size of the largest wanted text or list, at which it may have been cut.
