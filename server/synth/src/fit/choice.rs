@@ -8,7 +8,8 @@ use semlens_language::{Expr, Op, Sort, Var};
 use super::problem::Problem;
 use super::states::states;
 use crate::build::ite;
-use crate::expr::column;
+use crate::expr::{column, columns_of};
+use crate::flow::Observed;
 use crate::solver::Scope;
 use crate::table::Rows;
 use crate::technique::{Piece, decision_list};
@@ -40,7 +41,7 @@ impl Choice {
         let (states, mut options, mut pieces, mut rest) =
             (states(problem), Vec::new(), Vec::new(), observed.known.clone());
         while !rest.is_empty() {
-            let each = states.iter().filter_map(|state| option(&sources, state, &rest));
+            let each = states.iter().filter_map(|state| option(observed, &sources, state, &rest));
             let (exprs, rows) = each
                 .min_by_key(|(_, rows)| Reverse(rows.count_common(&rest)))
                 .filter(|_| options.len() < scope.budget().branches)?;
@@ -98,14 +99,27 @@ fn sources(problem: &Problem, output: usize) -> Vec<Source> {
 
 /// A source for each output such that together they are right on many of `open`, and the rows where they are. The
 /// state's own are kept unless another is right on far more.
-fn option(sources: &[(usize, Vec<Source>)], state: &[Option<usize>], open: &Rows) -> Option<(Vec<Option<Expr>>, Rows)> {
+fn option(
+    observed: &Observed,
+    sources: &[(usize, Vec<Source>)],
+    state: &[Option<usize>],
+    open: &Rows,
+) -> Option<(Vec<Option<Expr>>, Rows)> {
     let (mut exprs, mut rows): (_, Option<Rows>) = (vec![None; state.len()], None);
     for (output, own) in sources {
         let left = rows.as_ref().map_or(open.clone(), |rows| rows.and(open));
         let count = |(expr, rows): &&Source| {
             rows.count_common(&left) * if state[*output].map(column).as_ref() == Some(expr) { 4 } else { 3 }
         };
-        let (expr, met) = own.iter().min_by_key(|source| Reverse(count(source))).filter(|source| count(source) > 0)?;
+        // A case that ends a loop takes nothing from the next turn.
+        let is_usable = |(expr, _): &&Source| {
+            columns_of(expr).all(|place| !observed.is_of_next_turn(place) || state[*output] == Some(place))
+        };
+        let (expr, met) = own
+            .iter()
+            .filter(is_usable)
+            .min_by_key(|source| Reverse(count(source)))
+            .filter(|source| count(source) > 0)?;
         (exprs[*output], rows) = (Some(expr.clone()), Some(rows.map_or(met.clone(), |rows| rows.and(met))));
     }
     Some((exprs, rows?))
