@@ -66,7 +66,8 @@ impl<'a> Editor<'a> {
                 self.definition(command, name, Some(params), result, body);
             }
             ("define-const", &[keyword, name, result, body]) => {
-                if self.definition(command, name, None, result, body) {
+                let is_kept = self.definition(command, name, None, result, body);
+                if is_kept {
                     self.edits.push((keyword.span().to(name.span()), format!("define-fun {} ()", name.text())));
                 }
             }
