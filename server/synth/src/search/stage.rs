@@ -132,9 +132,8 @@ fn plans(attempt: &Attempt, search: &Search, price: Price) -> Result<Vec<Plan>, 
     let least = scored.iter().map(|(points, _)| points - points / FAR_LESS).max().unwrap_or(0);
     let best = scored.into_iter().filter(|(points, _)| *points >= least).ordered_by(|(points, _)| Reverse(*points));
     // Where the outputs are computed, points are mostly chance, and the plainest flow is the likeliest.
-    let plainest = parallel(&attempt.wiring);
-    let best = best.ordered_by(|(_, plan)| attempt.stage.effort > Effort::Light && *plan != plainest);
-    Ok(best.map(|(_, plan)| plan).take(most).chain(favourites).unique().collect())
+    let plainest = (attempt.stage.effort > Effort::Light).then(|| parallel(&attempt.wiring));
+    Ok(plainest.into_iter().chain(best.map(|(_, plan)| plan).take(most)).chain(favourites).unique().collect())
 }
 
 /// Unless `is_last`, a rule that is not plain is left for a later call, which may have a better plan.
