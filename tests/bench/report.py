@@ -60,26 +60,22 @@ def backend_note(title: str, part: Part) -> str:
     )
 
 
-def targets_table(native: Part, baseline: Part) -> str:
+def summary_table(native: Part, baseline: Part) -> str:
     if not (sums := total([*native.values()])):
         return ""
     rows = [
-        ["Slowest run of any language (s)", seconds(max(row["slowest"] for row in native.values())), "at most 5"],
-        [f"All {len(native)} languages (s)", seconds(sums["seconds"]), "at most 30"],
-        ["Wall time over the floor", f"{sums['seconds'] / sums['floor']:.2f}", "at most 2"],
-        ["Peak (MB)", f"{sums['peak_mb']:.0f}", "at most 300"],
+        ["Slowest run of any language (s)", seconds(max(row["slowest"] for row in native.values()))],
+        [f"All {len(native)} languages (s)", seconds(sums["seconds"])],
+        ["Wall time over the floor", f"{sums['seconds'] / sums['floor']:.2f}"],
+        ["Peak (MB)", f"{sums['peak_mb']:.0f}"],
     ]
     # Times taken with different interpreters do not compare.
     both = [name for name in native if baseline.get(name, {}).get("interpreter") == native[name]["interpreter"]]
     finished = [name for name in both if not baseline[name]["missing"]]
-    for names, title, target in (
-        (both, f"Baseline's time over ours, on {len(both)} languages", "at least 100"),
-        (finished, f"The same on the {len(finished)} where it found every rule", ""),
-    ):
-        if names:
-            ratio = sum(baseline[name]["seconds"] for name in names) / sum(native[name]["seconds"] for name in names)
-            rows.append([title, f"{ratio:,.0f}", target])
-    return table("Measure | Result | Target", rows) + "\n"
+    if finished:
+        ratio = sum(baseline[name]["seconds"] for name in finished) / sum(native[name]["seconds"] for name in finished)
+        rows.append([f"Baseline's time over ours, on the {len(finished)} where it finds every rule", f"{ratio:,.0f}"])
+    return table("Measure | Result", rows) + "\n"
 
 
 def languages_table(native: Part, baseline: Part) -> str:
@@ -89,7 +85,7 @@ def languages_table(native: Part, baseline: Part) -> str:
         rows.append([name, *run_cells(native.get(name)), *run_cells(baseline.get(name)), paper])
     rows.append(["**All**", *run_cells(total([*native.values()])), *run_cells(total([*baseline.values()])), ""])
     baseline_header = " | ".join(f"Baseline {title[0].lower()}{title[1:]}" for title in RUN_HEADER.split(" | "))
-    text = targets_table(native, baseline) + table(
+    text = summary_table(native, baseline) + table(
         f"Language | {RUN_HEADER} | {baseline_header} | The paper's (s)", rows
     )
     return text + "\n" + backend_note("semlens", native) + backend_note("Baseline", baseline)
