@@ -31,6 +31,23 @@ pub fn cost(expr: &Expr) -> usize {
                 Op::Ite if args[1..].iter().all(|arm| cost(arm) == 1 && matches!(arm, Expr::Const(_))) => {
                     return 1 + cost(&args[0]);
                 }
+                // Comparing it mimics a conjunction.
+                Op::Lt
+                | Op::Gt
+                | Op::Le
+                | Op::Ge
+                | Op::BvUlt
+                | Op::BvUgt
+                | Op::BvUle
+                | Op::BvUge
+                | Op::BvSlt
+                | Op::BvSgt
+                | Op::BvSle
+                | Op::BvSge
+                    if args.iter().any(|arg| matches!(arg, Expr::App(Op::Ite, _))) =>
+                {
+                    8
+                }
                 // Equating two tests mostly mimics a disjunction of cases that exclude each other.
                 Op::Eq | Op::Xor if args.iter().all(|arg| matches!(arg, Expr::App(Op::Is(_) | Op::Eq, _))) => 4,
                 _ => 1,

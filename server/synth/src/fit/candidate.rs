@@ -4,6 +4,7 @@ use itertools::Itertools;
 use semlens_language::{Expr, Rule, Var};
 
 use super::branches::{Binds, Shaper};
+use super::choice::explained;
 use super::clause::assemble;
 use super::outputs::{Solved, solve};
 use super::problem::{Insight, Problem};
@@ -43,6 +44,11 @@ pub fn fit(
         .branches(exprs)
         .map(|branches| branches.iter().map(|branch| assemble(&shaper, branch, branches.len() == 1)).collect());
     Candidate { rule: clauses.map(|clauses| tidy(&wiring.sampler, &Rule { clauses })), outputs }
+}
+
+/// How many outputs the plan explains by choosing between copies, and what the choice costs.
+pub fn copying(wiring: &Wiring, observed: &Observed, context: Context, insight: &Insight) -> Option<(usize, usize)> {
+    explained(&Problem::new(wiring, observed, context, insight))
 }
 
 /// Gives a name to each output that others use, unless it hides a choice between runs.

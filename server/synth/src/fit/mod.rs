@@ -4,10 +4,12 @@ mod branches;
 mod candidate;
 mod choice;
 mod clause;
+mod copies;
 mod outputs;
 mod problem;
 mod states;
+mod tree;
 
-pub use self::candidate::{Candidate, fit};
+pub use self::candidate::{Candidate, copying, fit};
 pub use self::outputs::Solved;
 pub use self::problem::Insight;

@@ -5,7 +5,7 @@ use semlens_language::{Expr, Op, Sort, Var};
 
 use super::choice::Choice;
 use super::problem::Problem;
-use crate::expr::{columns_of, cost, parts};
+use crate::expr::{columns_of, cost, parts, unfolded};
 use crate::order::Order;
 use crate::schedule::Effort;
 use crate::simplify::rewrite;
@@ -21,6 +21,8 @@ const GOOD_FLAG: usize = 4;
 const EXCEPTION: usize = 10;
 /// How many parts of the solved outputs count as columns for the others.
 const PARTS: usize = 4;
+/// Functions of up to this size are looked into for such parts.
+const OPENED: usize = 16;
 
 /// An output's expression, which may name the columns of other outputs.
 #[derive(Clone)]
@@ -159,7 +161,9 @@ impl Outputs<'_> {
 
     fn accept(&mut self, output: usize, expr: &Expr, technique: &'static str) {
         let table = &self.problem.observed.table;
-        let expr = rewrite(&self.aligned(output, &table.spelled_out(expr)));
+        // The outputs of one choice keep the same tests, by which the rule is split into clauses.
+        let expr = table.spelled_out(expr);
+        let expr = if technique == CHOICE { expr } else { rewrite(&self.aligned(output, &expr)) };
         let is_choice = matches!(&expr, Expr::App(Op::Ite, _));
         if let (true, Expr::App(_, args)) = (is_choice, &expr)
             && self.hints.iter().all(|hint| table.spelled_out(&hint.expr) != args[0])
@@ -197,8 +201,11 @@ impl Outputs<'_> {
         let columns = |outputs: &[(usize, &Expr)]| {
             self.problem.observed.columns(outputs.iter().map(|(other, _)| self.problem.column_of(*other)))
         };
-        let inner =
-            values.iter().flat_map(|(_, expr)| parts(expr).into_iter().skip(1)).filter(|part| cost(part) > 2).unique();
+        // A function may hide what its flags turn on, as a rotation does its count.
+        let opened = values.iter().map(|(_, expr)| rewrite(&unfolded(expr, OPENED))).collect_vec();
+        let inner = values.iter().flat_map(|(_, expr)| parts(expr).into_iter().skip(1));
+        let hidden = opened.iter().flat_map(|expr| parts(expr).into_iter().skip(1)).ordered_by(|part| cost(part));
+        let inner = inner.chain(hidden).filter(|part| cost(part) > 2).unique();
         let inner = inner.filter_map(|part| table.eval(part)).filter(|part| part.sort != Sort::Bool);
         let is_scalar = |term: &Term| !matches!(term.sort, Sort::Array(..));
         let inner =

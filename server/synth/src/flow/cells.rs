@@ -154,16 +154,20 @@ impl Search<'_> {
         let Sort::Array(_, sort) = &lab.wiring.given[array].1 else { return Ok(Vec::new()) };
         let known =
             self.cells.iter().filter(|cell| cell.array == array).filter_map(|cell| table.eval(&cell.key)).collect_vec();
-        let scrambled = self.bases.iter().enumerate().filter_map(|(row, base)| {
-            let (kept, default) = (
-                known.iter().filter_map(|key| table.value_at(key, row)).collect_vec(),
-                lab.wiring.sampler.values().draw(sort, Scale::Wide, rng)?,
-            );
-            let query = with_cells(&base.query, array, |old| {
-                Array::new(default, kept.iter().map(|key| (key.clone(), old.select(key).clone())))
+        // An operand of a comparison shows only once it is equal to the other, or no longer is.
+        let variants = [false, true].into_iter().take(1 + usize::from(!known.is_empty()));
+        let scrambled =
+            variants.cartesian_product(self.bases.iter().enumerate()).filter_map(|(is_copy, (row, base))| {
+                let (kept, default) = (
+                    known.iter().filter_map(|key| table.value_at(key, row)).collect_vec(),
+                    lab.wiring.sampler.values().draw(sort, Scale::Wide, rng)?,
+                );
+                let query = with_cells(&base.query, array, |old| {
+                    let default = kept.last().filter(|_| is_copy).map_or(default, |key| old.select(key).clone());
+                    Array::new(default, kept.iter().map(|key| (key.clone(), old.select(key).clone())))
+                });
+                lab.wiring.sampler.admits(&query).then_some(((row, kept), query))
             });
-            lab.wiring.sampler.admits(&query).then_some(((row, kept), query))
-        });
         let (origins, queries): (Vec<_>, Vec<_>) = scrambled.unzip();
         let scrambled = lab.bench.asker.examples(queries)?;
         let after = lab.observe(self.observed.plan, &scrambled)?;
@@ -249,6 +253,9 @@ impl Search<'_> {
             .into_iter()
             .cartesian_product(&plain)
             .map(|(mask, term)| binary(Op::BvAnd, term, &mask));
+        // A range of addresses may mirror another.
+        let distances = (u8::BITS..width(sort).unwrap_or(0)).map(|bit| -(dashu_int::IBig::ONE << bit as usize));
+        let mirrored = distances.cartesian_product(&plain).map(|(distance, term)| plus(sort, term, &distance));
         let fixed = values.all(sort, FEW_KEYS).unwrap_or_else(|| values.corners(sort)).into_iter().map(Expr::Const);
         let sizes = terms.iter().cartesian_product(&SIZES[1..]).map(|(term, &size)| scaled(term, size));
         terms
@@ -260,6 +267,7 @@ impl Search<'_> {
             .chain(stepped)
             .chain(sizes)
             .chain(masked)
+            .chain(mirrored)
             .collect()
     }
 
@@ -275,6 +283,7 @@ impl Search<'_> {
             return Ok(Op::Select);
         };
         let live = self.live(array, &pairs.iter().map(|pair| (pair, key)).collect_vec())?;
+        let mut is_tried = false;
         for end in all.first().into_iter().chain(all.last()) {
             // The same run, with that cell's contents moved to the end.
             let moved = |example: &Example| {
@@ -282,6 +291,7 @@ impl Search<'_> {
                 let query = with_cells(&example.query, array, |own| own.store(end.clone(), own.select(&from).clone()));
                 Some(slot(*var).set(&query, end.clone()))
             };
+            // Where another operand names the end already, the cell would be felt through that.
             let is_unused = |pair: &&Pair| self.bases[pair.row].query.term.fields().iter().all(|field| field != end);
             let usable =
                 pairs.iter().zip(&live).filter(|(_, is_live)| **is_live).map(|(pair, _)| pair).filter(is_unused);
@@ -289,10 +299,13 @@ impl Search<'_> {
                 usable.filter_map(|pair| Some([moved(&self.bases[pair.row])?, moved(&pair.scrambled)?])).flatten();
             let examples = self.lab.bench.asker.examples(queries.collect())?;
             let trials = examples.iter().tuples().map(|(one, other)| Some((one, other, end.clone()))).collect_vec();
+            is_tried |= !trials.is_empty();
             if !trials.is_empty() && !self.felt(array, &trials)?.contains(&true) {
                 return Ok(read_register(sort, end.clone(), zero).unwrap_or(Op::Select));
             }
         }
-        Ok(Op::Select)
+        // With nothing to go by, it is read as the other operands are.
+        let other = self.cells.iter().find(|cell| cell.array == array && !is_tried);
+        Ok(other.map_or(Op::Select, |cell| cell.read.clone()))
     }
 }

@@ -9,17 +9,12 @@ use super::descent::descents;
 use super::lab::{Lab, PlanSource};
 use super::moves::Moves;
 use super::plan::Plan;
-use super::score::score;
+use super::rank::{FINALISTS, ROWS, best_of, ranked};
 use super::threaded::{Threaded, again, parallel};
 use crate::ask::Example;
 use crate::order::Order;
 use crate::schedule::Price;
 
-/// The examples that plans are scored on, and the unexplained ones among them that each move is tried on first.
-const ROWS: usize = 96;
-const SCREEN_ROWS: usize = 16;
-/// How many of the moves that pass that screen are scored in full.
-const FINALISTS: usize = 8;
 /// The most changes to one plan, and how many plain plans are started from.
 const STEPS: usize = 5;
 const STARTS: usize = 2;
@@ -81,31 +76,8 @@ fn climb(lab: &Lab, mut best: (usize, Plan), examples: &[Example], most: usize) 
     Ok(found)
 }
 
-/// The plans with their points, the best first.
-fn ranked(lab: &Lab, plans: Vec<Plan>, examples: &[Example]) -> Result<Vec<(usize, Plan)>, Halt> {
-    let mut scored = Vec::new();
-    for plan in plans.into_iter().take_while(|_| !lab.is_spent()) {
-        let points = score(lab, &lab.observe(&plan, examples)?).points;
-        tracing::trace!(rows = examples.len(), points, %plan);
-        scored.push((points, plan));
-    }
-    scored = scored.into_iter().ordered_by(|(points, _)| Reverse(*points)).collect();
-    Ok(scored)
-}
-
 /// The best of the plans that are one move away.
 fn step(lab: &Lab, plan: &Plan, examples: &[Example], most: usize) -> Result<Vec<(usize, Plan)>, Halt> {
     let observed = lab.observe(plan, examples)?;
-    let unexplained = score(lab, &observed).unexplained;
-    let screen = unexplained.iter().take(SCREEN_ROWS).map(|row| examples[row].clone()).collect_vec();
-    let moves = Moves::new(lab, &observed).all().into_iter().take(most);
-    // A run that only gives truth values explains nothing itself. It sorts the rows, which only all of them show.
-    let is_test = |run: &super::plan::PlannedRun| {
-        plan.runs.contains(run)
-            || lab.wiring.relation(run.relation).output_params().all(|it| it.sort == semlens_language::Sort::Bool)
-    };
-    let (tests, others): (Vec<Plan>, Vec<Plan>) = moves.partition(|new| new.runs.iter().all(is_test));
-    let screened = if screen.is_empty() { Vec::new() } else { ranked(lab, others, &screen)? };
-    let finalists = screened.into_iter().map(|(_, plan)| plan).take(FINALISTS).chain(tests.into_iter().take(FINALISTS));
-    ranked(lab, finalists.collect(), examples)
+    best_of(lab, &observed, examples, Moves::new(lab, &observed).all().into_iter().take(most).collect())
 }

@@ -6,12 +6,15 @@ mod climb;
 mod dependence;
 mod descent;
 mod echo;
+mod iteration;
 mod lab;
 mod moves;
 mod observe;
 mod plan;
+mod rank;
 mod score;
 mod surprise;
+mod thread;
 mod threaded;
 mod wiring;
 
@@ -31,6 +34,7 @@ pub static SOURCES: &[&dyn PlanSource] = &[
     &threaded::Threaded::Loops,
     &threaded::Threaded::Repeated,
     &descent::Descents,
+    &iteration::Iterations,
     &climb::Climb,
     &echo::Echoes,
 ];

@@ -39,7 +39,7 @@ impl<'a> Moves<'a> {
 
     /// The likeliest first: the first move of each place, then the second of each, and so on.
     pub fn all(&self) -> Vec<Plan> {
-        let (plan, mut lists) = (self.observed.plan, vec![self.held_terms(), self.reruns()]);
+        let (plan, mut lists) = (self.observed.plan, vec![self.held_terms()]);
         for (run, planned) in plan.runs.iter().enumerate() {
             for (input, param) in self.lab.wiring.relation(planned.relation).input_params().enumerate() {
                 // A counter may go on from where this turn began, whatever the body did to it.
@@ -256,26 +256,6 @@ impl<'a> Moves<'a> {
         children[child] = new;
         plan.runs[run].term = wiring.rebuilt(children);
         plan
-    }
-
-    /// One more run of a child, on the state that another left, as when one case falls through to the next.
-    fn reruns(&self) -> Vec<Plan> {
-        let (whole, pool) = (self.observed.plan, self.lab.wiring.sampler.pool);
-        let plan = whole.without_next_turn().unwrap_or_else(|| whole.clone());
-        let pairs = plan.runs.iter().zip(&self.observed.runs).cartesian_product(&plan.runs);
-        let reruns = pairs.filter(|((first, _), then)| first.relation == then.relation && first.term != then.term).map(
-            |((first, made), then)| {
-                let mut inputs = first.inputs.clone();
-                for (output, place) in made.columns.clone().enumerate() {
-                    pool.update(first.relation, output)
-                        .into_iter()
-                        .filter(|it| it.is_likely)
-                        .for_each(|it| inputs[it.input] = column(place));
-                }
-                PlannedRun { inputs, ..then.clone() }
-            },
-        );
-        reruns.filter(|run| run.child().is_some() && !plan.runs.contains(run)).map(|run| plan.with(run)).collect()
     }
 
     /// One more run, of a term that a value holds, on each of the first inputs that it may be given.

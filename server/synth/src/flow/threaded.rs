@@ -1,13 +1,12 @@
 //! The plain flows: each run starts from the parent's state, or from the state that an earlier run left.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
-use semlens_language::{Answer, Expr, Name, RelationId, Sort, Var};
+use semlens_language::{Answer, Expr, RelationId, Var};
 use semlens_oracle::Halt;
 
 use super::lab::{Lab, PlanSource};
 use super::plan::{Plan, PlannedRun};
+use super::thread::{STYLES, State, Style, Thread};
 use super::wiring::Wiring;
 use crate::expr::column;
 use crate::schedule::Price;
@@ -20,7 +19,7 @@ pub enum Threaded {
     Once,
     /// And then the term runs again.
     Loops,
-    /// Some child runs twice, or an only child three times.
+    /// Cases fall through, some child runs twice, or an only child three times.
     Repeated,
 }
 
@@ -31,27 +30,6 @@ struct Link {
     term: Expr,
     after: Option<usize>,
 }
-
-/// A variable of the state: one of the parent's columns, or a child's input that the parent lacks.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Key {
-    Given(usize),
-    Own(Name, Sort),
-}
-
-#[derive(Clone, Copy)]
-struct Style {
-    by_name: bool,
-    /// Whether outputs that do not look like state are threaded too.
-    threads_all: bool,
-}
-
-/// The likeliest first.
-const STYLES: [Style; 3] = [
-    Style { by_name: true, threads_all: false },
-    Style { by_name: true, threads_all: true },
-    Style { by_name: false, threads_all: false },
-];
 
 impl PlanSource for Threaded {
     fn price(&self, lab: &Lab) -> Option<Price> {
@@ -91,7 +69,9 @@ impl Threaded {
             Threaded::Repeated => {
                 let twice = extended(&forests(&units), &units);
                 let thrice = if units.len() == 1 { extended(&twice, &units) } else { Vec::new() };
-                [twice, thrice].concat()
+                let falling = Some(falling_through(wiring, &units))
+                    .filter(|it| (units.len() + 1..=2 * MAX_PERMUTED).contains(&it.len()));
+                [Vec::from_iter(falling), twice, thrice].concat()
             }
         };
         let plans =
@@ -152,31 +132,26 @@ fn forests(units: &[Link]) -> Vec<Vec<Link>> {
     forests
 }
 
+/// Each statement on the parent's state, and the later ones after it, as when cases fall through.
+fn falling_through(wiring: &Wiring, units: &[Link]) -> Vec<Link> {
+    let is_statement = |link: &&Link| wiring.sampler.pool.has_state(link.relation);
+    let mut links = units.to_vec();
+    for first in units.iter().positions(|link| is_statement(&link)) {
+        units[first + 1..].iter().filter(is_statement).fold(first, |before, link| {
+            links.push(Link { after: Some(before), ..link.clone() });
+            links.len() - 1
+        });
+    }
+    links
+}
+
 fn plan(wiring: &Wiring, links: &[Link], style: Style) -> Option<Plan> {
-    let (mut plan, mut next_column) = (Plan::default(), wiring.given.len());
-    let mut states: Vec<BTreeMap<Key, Expr>> = Vec::new();
+    let (mut thread, mut states) = (Thread::new(wiring), Vec::<State>::new());
+    thread.style = style;
     for link in links {
-        let relation = wiring.relation(link.relation);
-        let sources = wiring.sources(link.relation, style.by_name).into_iter().zip(relation.input_params());
-        let keys = sources
-            .map(|(source, it)| source.map_or_else(|| Key::Own(it.name.clone(), it.sort.clone()), Key::Given))
-            .collect_vec();
         let mut state = link.after.map(|run| states[run].clone()).unwrap_or_default();
-        let initial = |key: &Key| match key {
-            Key::Given(place) => column(*place),
-            Key::Own(_, sort) => wiring.zero(sort),
-        };
-        let inputs = keys.iter().map(|key| state.get(key).cloned().unwrap_or_else(|| initial(key))).collect();
-        for output in 0..relation.outputs.len() {
-            if let Some(update) =
-                wiring.sampler.pool.update(link.relation, output).filter(|it| it.is_likely || style.threads_all)
-            {
-                state.insert(keys[update.input].clone(), column(next_column + output));
-            }
-        }
-        next_column += relation.outputs.len();
-        plan.runs.push(PlannedRun { relation: link.relation, term: link.term.clone(), inputs });
+        thread.run(link.relation, link.term.clone(), &mut state);
         states.push(state);
     }
-    wiring.in_order(&plan)
+    wiring.in_order(&thread.plan)
 }

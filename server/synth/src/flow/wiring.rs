@@ -7,7 +7,7 @@ use semlens_language::{Expr, Op, Param, Relation, RelationId, Sort, Var};
 
 use super::plan::{Plan, PlannedRun};
 use crate::expr::column;
-use crate::sample::{Sampler, matched};
+use crate::sample::{Carriers, Sampler, matched};
 
 pub struct Wiring<'a> {
     pub sampler: Sampler<'a>,
@@ -47,8 +47,18 @@ impl<'a> Wiring<'a> {
     pub fn has_state(&self) -> bool {
         let (sampler, relation) = (&self.sampler, self.sampler.relation());
         let is_mirrored = relation.input_params().map(|it| &it.sort).eq(relation.output_params().map(|it| &it.sort));
-        is_mirrored
-            || (0..relation.outputs.len()).any(|output| sampler.pool.variable(sampler.id.relation, output).is_some())
+        is_mirrored || sampler.pool.has_state(sampler.id.relation)
+    }
+
+    /// The terms that set the result of a child, with the relation whose result that is.
+    pub fn carriers(&self, child: usize) -> Option<(RelationId, &'a Carriers)> {
+        let (_, term_type) = self.sampler.subterms().find(|(place, _)| *place == child)?;
+        self.sampler.pool.carriers.get(term_type)?.as_ref().map(|(id, carriers)| (*id, carriers))
+    }
+
+    /// The child that gives this value: a literal, or the value itself where the child is no term.
+    pub fn literal(&self, child: usize, value: Expr) -> Expr {
+        self.carriers(child).and_then(|(_, it)| it.literal.as_ref()).map_or(value.clone(), |it| it.around(&value))
     }
 
     /// The columns of each of a plan's runs.

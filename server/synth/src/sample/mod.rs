@@ -14,13 +14,15 @@ mod sampler;
 mod slot;
 mod state;
 mod stock;
+mod telling;
 
-pub use self::carrier::matched;
+pub use self::carrier::{Carriers, matched};
 pub use self::mutate::{mutants, with_endings};
 pub use self::operand::{Access, Operand, Root, assigned, operands};
 pub use self::pool::{Pool, same_inputs};
 pub use self::sampler::{Sampler, Source};
 pub use self::slot::{Slot, slots};
+pub use self::telling::telling;
 
 pub static SOURCES: &[&dyn Source] = &[&plain::Pooled, &plain::Small, &direct::Direct, &per_input::PerInput];
 

@@ -97,12 +97,10 @@ pub fn with_endings(sampler: &Sampler, query: &Query, rng: &mut Rng) -> Vec<Quer
         let (sort, Some(child)) = (&sampler.production().children[place], query.term.fields()[place].as_node()) else {
             continue;
         };
-        let has_state =
-            |id| (0..sampler.language.relation(id).outputs.len()).any(|output| pool.variable(id, output).is_some());
         let joining = pool
             .sound(sampler.language, term_type)
             .into_iter()
-            .filter(|_| relations_of(sampler.language, term_type).any(has_state));
+            .filter(|_| relations_of(sampler.language, term_type).any(|id| pool.has_state(id)));
         for ((_, production), ending) in joining.cartesian_product(&pool.stocks[term_type].endings) {
             let Some((first, second)) = production.children.iter().positions(|own| own == sort).next_tuple() else {
                 continue;

@@ -1,6 +1,6 @@
 //! What a survey of the interpreter has found, for all productions to draw on.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -31,6 +31,8 @@ pub struct Pool {
     pub alphabet: Alphabet,
     /// The file's constants, and then the results of leaves that always give the same.
     pub constants: Vec<Value>,
+    /// For each term type, the terms whose effects tell the most. Few productions need them.
+    pub telling: OnceLock<Vec<Vec<Node>>>,
 }
 
 impl Pool {
@@ -41,6 +43,11 @@ impl Pool {
     /// The input of which this output is most likely the next value.
     pub fn variable(&self, relation: RelationId, output: usize) -> Option<usize> {
         self.update(relation, output).filter(|update| update.is_likely).map(|update| update.input)
+    }
+
+    /// Whether some output of the relation is most likely the next value of an input.
+    pub fn has_state(&self, relation: RelationId) -> bool {
+        self.updates.get(relation.0).into_iter().flatten().flatten().any(|update| update.is_likely)
     }
 
     /// The productions that are safe to put in other productions' samples, with their places.

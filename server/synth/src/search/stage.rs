@@ -9,20 +9,26 @@ use super::attempt::Attempt;
 use super::leads::describe;
 use super::state::Search;
 use crate::expr::{rule_cost, runs};
-use crate::fit::Solved;
+use crate::fit::{Solved, copying};
 use crate::flow::{Plan, SOURCES, is_operator, parallel, score, surprises};
 use crate::order::Order;
 use crate::outcome::Outcome;
 use crate::report::Failure;
+use crate::sample::telling;
 use crate::schedule::{Effort, Price};
+use crate::theory::{constructors, is_dynamic};
 use crate::verify::{hidden_state, own_fault, survey, wavering};
 
 /// The first examples: so many, and more for each output that is a truth value, since a row of those tells little.
 const EXAMPLES: usize = 40;
 const PER_FLAG: usize = 10;
+/// And for each pair of kinds that two dynamic values may be of.
+const PER_KINDS: usize = 6;
 /// Sampling goes on until so many examples have a result, or this many times as many have been drawn.
 const RESULTS: usize = 20;
 const PERSISTENCE: usize = 8;
+/// The examples whose children show how, and how often, they were run.
+const TELLING: usize = 48;
 /// The fewest plans of each source that are ranked.
 const SCORED: usize = 8;
 /// The examples that plans are ranked on.
@@ -61,6 +67,8 @@ pub fn advance(attempt: &Attempt, search: &mut Search) -> Result<Option<Outcome>
         )?;
         search.is_operator = Some(is_operator(&attempt.lab(search, Effort::Light), &parallel(&attempt.wiring))?);
         if search.is_operator == Some(false) {
+            let telling = attempt.asker.examples(telling(&sampler, attempt.asker, 0..TELLING)?)?;
+            search.add_first(telling);
             let paths = survey(sampler, attempt.asker, &search.examples)?;
             search.add_first(paths);
         }
@@ -85,7 +93,12 @@ fn gather(attempt: &Attempt, search: &mut Search) -> Result<(), Failure> {
         let outputs = sampler.language.relation(id).output_params().enumerate();
         outputs.filter(move |(output, param)| param.sort == Sort::Bool && sampler.pool.variable(id, *output).is_none())
     });
-    let count = EXAMPLES + PER_FLAG * children.count();
+    let results =
+        sampler.child_runs().into_iter().flat_map(|(_, id)| sampler.language.relation(id).output_params().take(1));
+    let kinds = results
+        .filter(|it| is_dynamic(sampler.language, &it.sort))
+        .map(|it| constructors(sampler.language, &it.sort).len());
+    let count = EXAMPLES + PER_FLAG * children.count() + PER_KINDS * kinds.take(2).product::<usize>().saturating_sub(1);
     search.witnesses = sampler.usable(&search.witnesses);
     for _ in 0..PERSISTENCE {
         let queries =
@@ -118,10 +131,13 @@ fn plans(attempt: &Attempt, search: &Search, price: Price) -> Result<Vec<Plan>, 
         lists.iter().filter_map(|list| list.first().cloned()).chain([parallel(&attempt.wiring)]).collect_vec();
     let ranked = lists.into_iter().flat_map(|list| list.into_iter().enumerate()).ordered_by(|(rank, _)| *rank);
     let ranked = ranked.unique_by(|(_, plan)| plan.clone()).collect_vec();
-    let (examples, mut scored) = (lab.results(RANKED_ROWS), Vec::new());
+    let (examples, mut scored, mut choices) = (lab.results(RANKED_ROWS), Vec::new(), Vec::new());
     for (rank, plan) in ranked.iter().filter(|_| ranked.len() > 1) {
-        let points = score(&lab, &lab.observe(plan, &examples)?).points;
-        tracing::trace!(points, %plan);
+        let observed = lab.observe(plan, &examples)?;
+        let points = score(&lab, &observed).points;
+        let copied = copying(&attempt.wiring, &observed, lab.context, &search.insight);
+        tracing::trace!(points, ?copied, %plan);
+        choices.extend(copied.map(|(outputs, cost)| (outputs, cost + RUN_COST * plan.runs.len(), plan.clone())));
         // A few points are chance, so a rarer plan or one more run must explain clearly more.
         scored.push((
             points.saturating_sub(((*rank).min(SCORED) + plan.runs.len()) * (1 + points / CHANCE)),
@@ -133,7 +149,16 @@ fn plans(attempt: &Attempt, search: &Search, price: Price) -> Result<Vec<Plan>, 
     let best = scored.into_iter().filter(|(points, _)| *points >= least).ordered_by(|(points, _)| Reverse(*points));
     // Where the outputs are computed, points are mostly chance, and the plainest flow is the likeliest.
     let plainest = (attempt.stage.effort > Effort::Light).then(|| parallel(&attempt.wiring));
-    Ok(plainest.into_iter().chain(best.map(|(_, plan)| plan).take(most)).chain(favourites).unique().collect())
+    // A plan on which the outputs are a small choice between copies is all but proved right by that.
+    let choices = choices.into_iter().max_set_by_key(|(outputs, ..)| *outputs).into_iter();
+    let choices = choices.ordered_by(|(_, cost, _)| *cost).map(|(.., plan)| plan).take(most);
+    Ok(plainest
+        .into_iter()
+        .chain(choices)
+        .chain(best.map(|(_, plan)| plan).take(most))
+        .chain(favourites)
+        .unique()
+        .collect())
 }
 
 /// Unless `is_last`, a rule that is not plain is left for a later call, which may have a better plan.

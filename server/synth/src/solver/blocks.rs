@@ -10,7 +10,7 @@ use semlens_oracle::Stop;
 
 use super::bank::Bank;
 use super::literal::{self, Literal};
-use super::mined;
+use super::{mined, symmetric};
 use crate::expr::{strangeness, weight};
 use crate::library::Toolbox;
 use crate::order::Order;
@@ -189,7 +189,9 @@ impl<'a> Blocks<'a> {
             let (hints, budget) = (self.hints.borrow(), self.effort.budget());
             let compounds = if self.effort == Effort::Light { &[] } else { self.compounds() };
             let terms = literal::Terms { atoms: &self.atoms, constants: self.constants(), compounds };
-            literal::all(self.table, self.operators(), &hints, terms, budget.tests)
+            let flags = self.atoms_of(&Sort::Bool).chain(&*hints).map(|test| Literal::new(test, test.cost().min(2)));
+            let given = flags.chain(symmetric::tests(self.table, &self.atoms)).collect();
+            literal::all(self.table, self.operators(), given, terms, budget.tests)
         })
     }
 

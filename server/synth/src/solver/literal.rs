@@ -45,12 +45,18 @@ pub struct Terms<'a> {
     pub compounds: &'a [Term],
 }
 
-/// Distinct tests and their negations, cheapest first. At most `most` of them involve a compound.
-pub fn all(table: &Table, operators: &[Arc<Operator>], hints: &[Term], terms: Terms, most: usize) -> Vec<Literal> {
+/// The `literals` and more tests, with their negations: distinct ones, cheapest first. At most `most` of them involve a compound.
+pub fn all(
+    table: &Table,
+    operators: &[Arc<Operator>],
+    mut literals: Vec<Literal>,
+    terms: Terms,
+    most: usize,
+) -> Vec<Literal> {
     let Terms { atoms, constants, compounds } = terms;
     let tests = operators.iter().filter(|it| it.result == Sort::Bool && !it.args.contains(&Sort::Bool)).collect_vec();
-    let flags = atoms.iter().filter(|atom| atom.sort == Sort::Bool).collect_vec();
-    let surcharge = if flags.len() >= MANY_FLAGS { ACCIDENT_COST } else { 0 };
+    let flags = atoms.iter().filter(|atom| atom.sort == Sort::Bool).count();
+    let surcharge = if flags >= MANY_FLAGS { ACCIDENT_COST } else { 0 };
     let plain = constants.iter().filter(|(_, cost)| *cost == 1).map(|(constant, _)| constant);
     let leaves = atoms.iter().chain(plain).collect_vec();
 
@@ -84,7 +90,6 @@ pub fn all(table: &Table, operators: &[Arc<Operator>], hints: &[Term], terms: Te
             .collect_vec()
     };
 
-    let mut literals = flags.into_iter().chain(hints).map(|test| Literal::new(test, test.cost().min(2))).collect_vec();
     literals.extend(applications(atoms, MAX_ON_ATOMS));
     literals.extend(applications(&compounds[..compounds.len().min(most)], most));
     literals.retain(|literal| !literal.yes.is_empty() && !literal.no.is_empty());

@@ -6,6 +6,7 @@ mod blocks;
 mod literal;
 mod mined;
 mod solve;
+mod symmetric;
 
 pub use self::bank::Bank;
 pub use self::literal::Literal;

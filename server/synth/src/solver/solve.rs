@@ -133,7 +133,14 @@ impl<'a> Solver<'a> {
                 break;
             }
             if scope.limit >= listed.unless && listed.technique.applies(self, goal, scope) {
+                let before = self.table.meter.spent();
                 let found = listed.technique.find(self, goal, scope).filter(|term| term.cost() <= scope.limit);
+                if scope.depth + 1 >= scope.budget().depth
+                    && scope.effort == self.context.effort
+                    && self.table.meter.spent() - before > scope.budget().fit / 20
+                {
+                    tracing::trace!(technique = listed.name, depth = scope.depth, work = self.table.meter.spent() - before, found = found.is_some());
+                }
                 debug_assert!(found.iter().all(|term| goal.is_met_by(term)), "{} misses its goal", listed.name);
                 best = found.map(|term| (term, listed.name)).or(best);
             }

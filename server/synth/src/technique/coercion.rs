@@ -10,10 +10,8 @@ use crate::build::{function, noun, ring, unary};
 use crate::expr::{any, replaced};
 use crate::solver::{Scope, Solver, Technique};
 use crate::table::{Goal, Table, Term};
-use crate::theory::constructors;
+use crate::theory::{constructors, is_dynamic};
 
-/// A datatype with fewer constructors is an option or a list, and no dynamic value.
-const KINDS: usize = 3;
 /// So many rows must show the operator.
 const EVIDENCE: usize = 3;
 
@@ -23,9 +21,7 @@ const DEPTH: usize = 3;
 pub struct Coercion;
 
 fn operands<'a>(solver: &'a Solver) -> Vec<&'a Term> {
-    let is_dynamic =
-        |sort: &Sort| matches!(sort, Sort::Datatype(_)) && constructors(solver.table.language, sort).len() >= KINDS;
-    solver.atoms[..solver.columns].iter().filter(|atom| is_dynamic(&atom.sort)).collect()
+    solver.atoms[..solver.columns].iter().filter(|atom| is_dynamic(solver.table.language, &atom.sort)).collect()
 }
 
 impl Technique for Coercion {
@@ -61,7 +57,12 @@ impl Technique for Coercion {
             });
             let convert = match &body {
                 Expr::App(op, only) if only[..] == [Expr::Var(Var::Input(0))] => op.clone(),
-                _ => function(&format!("to_{}", noun(sort)), &[("v", &operands[0].sort)], sort, body),
+                _ => function(
+                    &format!("to_{}", if *sort == Sort::Int { "integer".into() } else { noun(sort) }),
+                    &[("v", &operands[0].sort)],
+                    sort,
+                    body,
+                ),
             };
             let call = |part: &Expr| {
                 Some(unary(convert.clone(), &operands[fields.iter().position(|it| it.expr == *part)?].expr))

@@ -10,6 +10,8 @@ use crate::table::{Goal, Term};
 
 /// The depth that the wide search gets. It is too little to widen again.
 const DEPTH: usize = 2;
+/// How many atoms are added and multiplied in pairs.
+const OPERANDS: usize = 3;
 
 pub struct Widening;
 
@@ -23,8 +25,11 @@ impl Technique for Widening {
         let (table, width) = (solver.table, width(&goal.sort)?);
         [Op::ZeroExtend(width), Op::SignExtend(width)].into_iter().find_map(|extend| {
             let widened = |term: &Term| table.apply(extend.clone(), &[term]);
-            let columns =
-                solver.atoms_of(&goal.sort).filter_map(|atom| Some(table.abbreviate(&widened(atom)?))).collect_vec();
+            let atoms = solver.atoms_of(&goal.sort).filter_map(widened).collect_vec();
+            // It is a sum or a product that overflows, so those count as columns too.
+            let pairs = atoms.iter().take(OPERANDS).tuple_combinations().cartesian_product([Op::BvMul, Op::BvAdd]);
+            let grown = pairs.filter_map(|((one, other), op)| table.apply(op, &[one, other])).collect_vec();
+            let columns = grown.iter().chain(&atoms).map(|term| table.abbreviate(term)).collect_vec();
             let wide = goal.toward(&widened(&goal.as_term())?);
             let found = solver.over(columns, &wide).solve(&wide, Scope { depth: DEPTH, ..scope.without_cases() })?;
             solver.meeting(goal, &unary(Op::Extract(width - 1, 0), &found.expr))

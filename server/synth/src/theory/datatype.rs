@@ -62,6 +62,11 @@ pub fn constructors<'a>(language: &'a Language, sort: &Sort) -> Vec<Constructor<
     }
 }
 
+/// Whether the sort's values are of several kinds. With fewer than three constructors it is an option or a list.
+pub fn is_dynamic(language: &Language, sort: &Sort) -> bool {
+    matches!(sort, Sort::Datatype(_)) && constructors(language, sort).len() > 2
+}
+
 /// A datatype with the shape of a list.
 pub struct List<'a> {
     pub empty: Constructor<'a>,

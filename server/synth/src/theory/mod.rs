@@ -16,7 +16,7 @@ mod values;
 use semlens_language::{Kind, Language, Sort, Value};
 
 pub use self::catalogue::{Definitions, Selection, Shelf};
-pub use self::datatype::{List, constructors, items};
+pub use self::datatype::{List, constructors, is_dynamic, items};
 pub use self::values::{Rigor, Scale, Theory, Values};
 
 /// The theory of each sort.

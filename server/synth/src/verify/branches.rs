@@ -46,6 +46,11 @@ impl<'r> Branches<'r> {
         Branches { rule, all, first }
     }
 
+    /// Whether the rule has several clauses, or a conditional.
+    pub fn has_cases(&self) -> bool {
+        self.all.iter().filter(|branch| !matches!(branch, Branch::Operand)).count() > 1
+    }
+
     /// The places of the branches, each once.
     pub fn taken(&self, execution: &Execution) -> Vec<usize> {
         let place = execution.run.clause();

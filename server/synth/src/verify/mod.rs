@@ -1,5 +1,6 @@
 //! Tests a rule against the oracle, until each way in which it could be wrong has been covered.
 
+mod answered;
 mod audit;
 mod boundaries;
 mod branches;
@@ -12,7 +13,9 @@ mod failing;
 mod generator;
 mod outline;
 mod paths;
+mod positions;
 mod random;
+mod results;
 mod rivals;
 mod seen;
 mod shrink;
@@ -36,11 +39,15 @@ pub static PROBES: &[&dyn Probe] = &[
     &failing::FailingChildren,
     &paths::Paths,
     &sweep::Sweep,
+    &positions::Positions,
+    &results::Results,
     &random::ForSize,
-    &cells::Cells,
     &boundaries::Boundaries,
     &rivals::Rivals,
+    // It repeats the runs of those before it, with other cells.
+    &cells::Cells,
     &exhaustive::Exhaustive,
     &support::Support,
     &termination::Termination,
+    &answered::Answered,
 ];

@@ -15,7 +15,7 @@ use crate::flow::Wiring;
 use crate::order::Order;
 use crate::random::{hash, pick};
 use crate::report::Failure;
-use crate::sample::{Sampler, mutants, with_endings};
+use crate::sample::{Sampler, mutants, telling, with_endings};
 
 /// The samples of one round. A quarter are fresh, and the rest changed.
 const ROUND: usize = 48;
@@ -34,6 +34,8 @@ const UNANSWERED: usize = 8;
 const WITH_ENDINGS: usize = 2;
 /// How many samples are kept whose state no single run explains.
 const NOVEL: usize = 24;
+/// The samples whose children show how, and how often, they were run.
+const TELLING: usize = 160;
 /// Loops are told apart by ending after no turn, one, or several.
 const SEVERAL: usize = 2;
 
@@ -191,6 +193,10 @@ impl Probe for Paths {
         let used = trial.rule.clauses.iter().flat_map(Clause::exprs).flat_map(Expr::vars).collect_vec();
         let ignores_child = sampler.subterms().any(|(place, _)| !used.contains(&Var::Child(place)));
         if sampler.subterms().next().is_none() {
+            return Ok(());
+        }
+        let first = trial.next * trial.scaled(TELLING);
+        if !trial.try_in_batches(telling(&sampler, trial.asker, first..first + trial.scaled(TELLING))?)? {
             return Ok(());
         }
         let (mut coverage, mut exits) = (coverage(sampler, trial.asker), FxHashSet::default());

@@ -2,7 +2,7 @@
 
 use semlens_oracle::Stop;
 
-use crate::support::{id, language, learn, learner};
+use crate::support::{language, learn, learner};
 
 const CPU: &str = include_str!("../../../../tests/languages/cpu.sem");
 const HEAP: &str = include_str!("../../../../tests/languages/heap.sem");
@@ -18,35 +18,14 @@ fn cpu() {
     learns_every_rule(CPU);
 }
 
-/// All but the productions that have a test of their own.
-fn learns_all_but(text: &str, others: &[&str]) {
-    let written = language(text);
-    let ids = written.rule_ids().filter(|&id| !others.contains(&&*written.production(id).name));
-    assert_eq!(learn(&written, ids).len(), written.rule_ids().count() - others.len());
-}
-
 #[test]
 fn heap() {
-    learns_all_but(HEAP, &["$for"]);
-}
-
-#[test]
-#[ignore = "takes minutes, and fails: on this seed no rule is found"]
-fn slow_a_loop_that_counts_up_and_may_raise() {
-    let written = language(HEAP);
-    assert_eq!(learn(&written, [id(&written, "$for")]).len(), 1);
+    learns_every_rule(HEAP);
 }
 
 #[test]
 fn intervals() {
-    learns_all_but(INTERVALS, &["$mul"]);
-}
-
-#[test]
-#[ignore = "takes a minute, and fails: a wrong bound for intervals of opposite signs passes the rule's own test"]
-fn slow_the_product_of_intervals() {
-    let written = language(INTERVALS);
-    assert_eq!(learn(&written, [id(&written, "$mul")]).len(), 1);
+    learns_every_rule(INTERVALS);
 }
 
 #[test]

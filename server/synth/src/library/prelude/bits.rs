@@ -212,6 +212,16 @@ impl Words<'_, '_> {
                 u64::from((a & mask(bits)).count_ones().is_multiple_of(2))
             });
         }
+        // The last bit that a shift by `n` loses.
+        let (before, one) = (format!("(bvsub n {})", self.of(1)), move |n: u64| n.wrapping_sub(1) & mask(width));
+        let body = format!("(bvslt (bvshl a {before}) {zero})");
+        let left = move |a: u64, n, _| if one(n) < width.into() { a >> (u64::from(width) - n) & 1 } else { 0 };
+        self.define(("shift_left_carry", "a n"), 1, truth, &body, left);
+        let right = move |a: u64, n, _| if one(n) < width.into() { a >> one(n) & 1 } else { 0 };
+        self.define(("shift_right_carry", "a n"), 1, truth, &bit(&format!("(bvlshr a {before})"), 0), right);
+        let right = move |a: u64, n, _| a >> one(n).min(u64::from(width - 1)) & 1;
+        self.define(("shift_right_signed_carry", "a n"), 2, truth, &bit(&format!("(bvashr a {before})"), 0), right);
+
         let at = move |a: u64, n: u64, _| if n < width.into() { a >> n & 1 } else { 0 };
         self.define(("bit", "a n"), 2, truth, &bit("(bvlshr a n)", 0), at);
     }

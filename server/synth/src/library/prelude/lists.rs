@@ -61,8 +61,7 @@ pub fn sequences(list: &Sort, element: &Sort, out: &mut Definitions) {
     let own = element.clone();
     let native = Native::values(move |args| Some(Value::seq(&own, items(&args[0]).into_iter().rev())));
     out.function("reverse", 1, &[("s", list)], list, &body).native(native);
-    let body = "(ite (< i 0) (ite (< (+ i n) 0) 0 (+ i n)) (ite (< i n) i n))";
-    out.function("position", 3, &[("i", &Sort::Int), ("n", &Sort::Int)], &Sort::Int, body);
+    super::numbers::indices(out);
     shape.totals(list, element, out);
 }
 

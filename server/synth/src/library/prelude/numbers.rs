@@ -26,6 +26,13 @@ pub fn integers(out: &mut Definitions) {
     out.function("power", 3, &[("a", int), ("n", int)], int, body).native(Native::values(power));
 }
 
+/// For an index `i` into `n` items that counts from the end where it is negative.
+pub fn indices(out: &mut Definitions) {
+    let params = &[("i", &Sort::Int), ("n", &Sort::Int)];
+    out.function("position", 3, params, &Sort::Int, "(ite (< i 0) (ite (< (+ i n) 0) 0 (+ i n)) (ite (< i n) i n))");
+    out.function("is_index", 3, params, &Sort::Bool, "(and (<= (- n) i) (< i n))");
+}
+
 fn gcd(args: &[Value]) -> Option<Value> {
     let (a, b) = (args[0].as_int()?, args[1].as_int()?);
     Some(Value::Int(if b.is_zero() { a.abs() } else { a.gcd(b).into() }))

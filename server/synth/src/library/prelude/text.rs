@@ -27,9 +27,7 @@ pub fn functions(out: &mut Definitions) {
     let body = format!("(ite (str.prefixof \"-\" s) (- (str.to_int {REST})) (str.to_int s))");
     out.function("parse_integer", 2, one, int, &body);
     out.function("is_integer", 1, one, truth, &format!("(>= (str.to_int (ite (str.prefixof \"-\" s) {REST} s)) 0)"));
-    // An index from the end where it is negative, kept within the length.
-    let body = "(ite (< i 0) (ite (< (+ i n) 0) 0 (+ i n)) (ite (< i n) i n))";
-    out.function("position", 3, &[("i", int), ("n", int)], int, body);
+    super::numbers::indices(out);
 
     for (name, from, to) in [("upper", 'a', 'A'), ("lower", 'A', 'a')] {
         let (from, last, to) = (u32::from(from), u32::from(from) + u32::from('z') - u32::from('a'), u32::from(to));
