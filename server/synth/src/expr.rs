@@ -48,6 +48,8 @@ pub fn cost(expr: &Expr) -> usize {
                 {
                     8
                 }
+                // A function of one argument twice mimics something plainer.
+                Op::Call(_) if args.len() > 1 && args[0] == args[1] => 5,
                 // Equating two tests mostly mimics a disjunction of cases that exclude each other.
                 Op::Eq | Op::Xor if args.iter().all(|arg| matches!(arg, Expr::App(Op::Is(_) | Op::Eq, _))) => 4,
                 _ => 1,

@@ -20,7 +20,9 @@ pub enum Effort {
 pub enum Price {
     /// The flows of most productions.
     Usual,
-    /// Rarer ones, some of which are found by experiments on the interpreter.
+    /// Rarer ones that can be listed.
+    Listed,
+    /// Those that are found by experiments on the interpreter.
     Searched,
 }
 
@@ -45,6 +47,15 @@ pub const STAGES: &[Stage] = &[
     // Nine rules in ten end here.
     Stage { name: "usual flows", effort: Effort::Light, price: Price::Usual, plans: 2, rounds: 12, work: 3 * MILLION },
     // Control constructs: their outputs are plain once the flow is right.
+    Stage {
+        name: "loops and jumps",
+        effort: Effort::Light,
+        price: Price::Listed,
+        plans: 4,
+        rounds: 16,
+        work: 10 * MILLION,
+    },
+    // Binders and calls, which give their children computed inputs.
     Stage {
         name: "other flows",
         effort: Effort::Light,

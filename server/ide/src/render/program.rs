@@ -34,8 +34,18 @@ pub fn program(paths: &[&[Action]]) -> String {
             if holds.len() <= other.len() { choice(first, second) } else { choice(second, first) }
         }
         branches => {
+            let mut denied = Vec::new();
             let branches = branches.iter().map(|(action, rests)| match (action, program(rests)) {
-                (Action::Test { holds, .. }, then) => format!("if {holds} {}", block(&then)),
+                // It only says that no earlier case applies.
+                (Action::Test { holds, .. }, _) if denied.contains(&holds) => {
+                    let is_denied = |it: &Action| matches!(it, Action::Test { holds, .. } if denied.contains(&holds));
+                    let rests = rests.iter().map(|rest| &rest[rest.iter().take_while(|it| is_denied(it)).count()..]);
+                    block(&program(&rests.collect::<Vec<_>>()))
+                }
+                (Action::Test { holds, fails }, then) => {
+                    denied.push(fails);
+                    format!("if {holds} {}", block(&then))
+                }
                 (Action::Do(run), then) if then.is_empty() => run.clone(),
                 (Action::Do(run), then) => format!("{run}; {then}"),
                 (Action::Give(outputs), _) => {

@@ -27,7 +27,9 @@ pub fn explained(problem: &Problem) -> Option<(usize, usize)> {
     let goes_on = |leaf: &Leaf| {
         leaf.iter().flatten().flat_map(crate::expr::columns_of).any(|it| problem.observed.is_of_next_turn(it))
     };
-    (!leaves.iter().all(goes_on)).then_some((copies.count(), cost))
+    // Some outputs are plain copies on any plan.
+    let is_telling = leaves.len() > 1 || copies.count() == problem.observed.goals.len();
+    (is_telling && !leaves.iter().all(goes_on)).then_some((copies.count(), cost))
 }
 
 fn spelled(tree: &Tree, options: &mut Vec<Leaf>) -> Expr {

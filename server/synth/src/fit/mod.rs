@@ -5,6 +5,7 @@ mod candidate;
 mod choice;
 mod clause;
 mod copies;
+mod kept;
 mod outputs;
 mod problem;
 mod states;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use semlens_language::{Expr, Op, Sort, Var};
 
 use super::choice::Choice;
+use super::kept::Kept;
 use super::problem::Problem;
 use crate::expr::{columns_of, cost, parts, unfolded};
 use crate::order::Order;
@@ -32,6 +33,7 @@ pub struct Solved {
 }
 
 const COPY: &str = "copy";
+const KEPT: &str = "kept flag";
 const CHOICE: &str = "choice of states";
 
 impl Solved {
@@ -227,6 +229,17 @@ impl Outputs<'_> {
     /// True if it is solved.
     fn search(&mut self, output: usize, scope: Scope) -> bool {
         let ([values, flags], goal) = (self.known(output), self.goal(output));
+        // Tricks with the flag's old value are often shorter, and nobody could read them.
+        if let Some(kept) = Kept::find(self.problem, output, &values) {
+            match kept.solve(&[&flags[..], &values].concat(), scope) {
+                Some(term) => {
+                    self.accept(output, &term.expr, KEPT);
+                    return true;
+                }
+                None if scope.limit == EASY => return false,
+                None => {}
+            }
+        }
         let mut best = self.patched(output, scope);
         for view in self.problem.views(Some(output)) {
             let attempts = [(values.clone(), GOOD), ([&flags[..], &values].concat(), GOOD_FLAG)];

@@ -2,7 +2,7 @@
 //! No single change to a plain flow explains anything of those, so the whole schemes are listed.
 
 use itertools::{Itertools, iproduct};
-use semlens_language::{Expr, Op, RelationId, Sort, Var};
+use semlens_language::{Expr, RelationId, Sort, Var};
 use semlens_oracle::Halt;
 
 use super::lab::{Lab, PlanSource};
@@ -35,7 +35,7 @@ enum Over {
 
 impl PlanSource for Iterations {
     fn price(&self, lab: &Lab) -> Option<Price> {
-        (!lab.is_operator).then_some(Price::Searched)
+        (!lab.is_operator).then_some(Price::Listed)
     }
 
     fn plans(&self, lab: &Lab, most: usize) -> Result<Vec<Plan>, Halt> {
@@ -91,7 +91,10 @@ impl<'a> Schemes<'a> {
             // A counter that is an input needs no more than one change.
             _ => ring(sort).is_none().then(|| (Over::Input(place), column(place), sort.clone())),
         });
-        let values = results.chain(given).collect();
+        let mut values = results.chain(given).collect_vec();
+        // A list that a child gives often is an input, and going through that would only seem to be the loop.
+        let is_listed = values.iter().any(|(over, _, sort)| matches!(over, Over::Child(_)) && ring(sort).is_none());
+        values.retain(|(over, ..)| matches!(over, Over::Child(_)) || !is_listed);
         let bodies = bodies.iter().copied().sorted_by_key(|(_, id)| wiring.sampler.pool.has_state(*id)).collect();
         Schemes { lab, observed, start, values, bodies }
     }
@@ -182,14 +185,7 @@ impl<'a> Schemes<'a> {
             thread.run(wiring.sampler.id.relation, wiring.rebuilt(children), &mut state);
             thread.plan
         });
-        plans
-            .filter(|plan| {
-                plan.runs
-                    .last()
-                    .is_some_and(|run| !matches!(&run.term, Expr::App(Op::Construct(_), it) if it.is_empty()))
-            })
-            .unique()
-            .collect()
+        plans.unique().collect()
     }
 
     fn applied(&self, role: Role, to: &Expr, sort: &Sort) -> Vec<(Expr, Sort)> {

@@ -40,7 +40,7 @@ impl PlanSource for Threaded {
             _ if lab.is_operator => None,
             Threaded::Loops if !lab.wiring.has_state() => None,
             Threaded::Loops if may_loop() => Some(Price::Usual),
-            Threaded::Loops | Threaded::Repeated => Some(Price::Searched),
+            Threaded::Loops | Threaded::Repeated => Some(Price::Listed),
         }
     }
 

@@ -3,23 +3,20 @@
 use itertools::Itertools;
 use rand::Rng as _;
 use rustc_hash::FxHashSet;
-use semlens_language::{Answer, Node, Query, RelationId, Sort, Value};
+use semlens_language::{Answer, Language, Node, Query, RelationId, Sort, Value};
 use semlens_oracle::Halt;
 
 use super::carrier::Carriers;
 use super::pool::{Pool, build, is_leaf, relations_of};
+use super::probes::{DISTINCT, SCALES, SMALL, probes};
 use super::state::updates;
 use super::stock::Stock;
 use crate::ask::{Asker, differ};
-use crate::expr::{shape, strangeness};
+use crate::expr::{is_small, shape, strangeness};
 use crate::order::Order;
 use crate::random::{Rng, pick, stream};
-use crate::theory::{Scale, Values};
+use crate::theory::Values;
 
-/// The inputs on which terms are told apart, after one with every input at its plainest. Values of the last
-/// `DISTINCT_PROBES` are not equal by chance.
-const PROBES: [Scale; 4] = [Scale::Tiny, Scale::Small, Scale::Byte, Scale::Wide];
-const DISTINCT_PROBES: usize = 3;
 /// The generations after every term type has a term, and the terms tried in each for each type. Without inputs only
 /// larger terms give larger values, so there are more of both.
 const OPEN: (usize, usize) = (3, 20);
@@ -44,16 +41,8 @@ struct Breeder<'a> {
 
 pub fn breed(values: Values, asker: &Asker, seed: u64) -> Result<Pool, Halt> {
     let language = values.language;
-    let probes = language.relations.iter().map(|relation| {
-        let sorts = relation.input_params().map(|param| &param.sort).collect_vec();
-        let rng = &mut stream(seed, ("probes", &sorts));
-        let zeros = sorts.iter().map(|sort| values.zero(sort)).collect::<Option<_>>();
-        let plainest = zeros.and_then(|zeros| values.admitted(relation, zeros, rng));
-        let scales = PROBES.iter().filter(|_| !sorts.is_empty());
-        plainest.into_iter().chain(scales.filter_map(|&scale| values.inputs(relation, Some(scale), rng))).collect()
-    });
     let stocks = language.term_types.iter().map(|_| Stock::default()).collect();
-    let pool = Pool { stocks, probes: probes.collect(), ..Pool::default() };
+    let pool = Pool { stocks, probes: probes(values, asker, seed)?, ..Pool::default() };
     let mut breeder = Breeder { pool, values, asker, tried: FxHashSet::default() };
 
     let (mut left, brood) = if language.relations.iter().all(|it| it.inputs.is_empty()) { CLOSED } else { OPEN };
@@ -83,7 +72,7 @@ impl Breeder<'_> {
             let growing = sound.iter().filter(|(_, production)| !production.children.is_empty()).count();
             for (place, production) in sound {
                 // A literal is only told from a constant by several values.
-                let least = if is_leaf(production) && production.children.len() == 1 { PROBES.len() } else { 1 };
+                let least = if is_leaf(production) && production.children.len() == 1 { SCALES.len() } else { 1 };
                 for _ in 0..brood.div_ceil(growing.max(1)).min(brood / 4 + 1).max(least) {
                     let term = build(self.values, production, rng, |child, _, rng| {
                         let stock = &pool.stocks[child];
@@ -155,8 +144,11 @@ impl Breeder<'_> {
         }
 
         for (Offspring(term_type, place, term), answers) in offspring.into_iter().zip(answers) {
+            // An overflow is no sign of a loop, and a loop in a child is none of the parent's.
+            let is_slow = !answers.iter().take(SMALL).all(Answer::is_definite) && is_small(&Value::Node(term.clone()));
+            let is_slow = is_slow && !has_slow_child(language, pool, &term);
             let (stock, production) = (&mut pool.stocks[term_type], &language.term_types[term_type].productions[place]);
-            if !answers.iter().all(Answer::is_definite) {
+            if is_slow {
                 stock.slow.insert(place);
             }
             if !stock.faulty.contains(&place) && stock.admit(&term, is_leaf(production), &answers) {
@@ -180,7 +172,7 @@ impl Breeder<'_> {
         let updates = language.relation_ids().map(|id| {
             let runs = answered(id)
                 .into_iter()
-                .flat_map(|(_, answers)| answers.iter().zip(&pool.probes[id.0]).rev().take(DISTINCT_PROBES));
+                .flat_map(|(_, answers)| answers.iter().zip(&pool.probes[id.0]).rev().take(DISTINCT));
             updates(
                 language.relation(id),
                 &runs.filter_map(|(answer, inputs)| Some((&**inputs, &**answer.outputs()?))).collect_vec(),
@@ -227,4 +219,12 @@ impl Breeder<'_> {
         }
         (self.pool.updates, self.pool.carriers, self.pool.constants) = (updates, carriers, constants);
     }
+}
+
+fn has_slow_child(language: &Language, pool: &Pool, term: &Node) -> bool {
+    let is_slow = |child: &Node| {
+        let mut types = language.term_types.iter().zip(&pool.stocks);
+        types.any(|(own, stock)| stock.slow.iter().any(|place| own.productions[*place].name == *child.constructor()))
+    };
+    term.fields().iter().filter_map(Value::as_node).any(|child| is_slow(child) || has_slow_child(language, pool, child))
 }

@@ -10,6 +10,7 @@ mod operand;
 mod per_input;
 mod plain;
 mod pool;
+mod probes;
 mod sampler;
 mod slot;
 mod state;

@@ -29,7 +29,7 @@ pub struct Stock {
     pub twins: Vec<[Node; 2]>,
     /// Productions on which the interpreter faults or wavers. They are kept out of other productions' samples.
     pub faulty: FxHashSet<usize>,
-    /// Productions with a term that the interpreter gave up on.
+    /// Productions that the interpreter gave up on for small values: loops, most likely.
     pub slow: FxHashSet<usize>,
     by_behaviour: FxHashMap<Behaviour, Node>,
 }

@@ -96,7 +96,7 @@ impl<'a> Attempt<'a> {
             *live = live.iter().copied().ordered().dedup().collect();
         }
         let (mut parts, filled) = live_cells(&lab, &plan)?;
-        if self.stage.price == Price::Searched {
+        if self.stage.price > Price::Usual {
             parts.extend(live_bits(&lab, live.as_deref().unwrap_or_default())?);
         }
         let insight = Insight { live, parts, plan };

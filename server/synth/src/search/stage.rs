@@ -19,6 +19,8 @@ use crate::schedule::{Effort, Price};
 use crate::theory::{constructors, is_dynamic};
 use crate::verify::{hidden_state, own_fault, survey, wavering};
 
+/// The stage after which all sources of plans have been asked.
+const LAST_FLOWS: usize = 2;
 /// The first examples: so many, and more for each output that is a truth value, since a row of those tells little.
 const EXAMPLES: usize = 40;
 const PER_FLAG: usize = 10;
@@ -78,10 +80,10 @@ pub fn advance(attempt: &Attempt, search: &mut Search) -> Result<Option<Outcome>
     if let Some(outcome) = try_plans(attempt, search, &plans, true)? {
         return Ok(Some(outcome));
     }
-    if search.stage == 1 {
+    if search.stage == LAST_FLOWS {
         hidden_state(&sampler, attempt.asker, &search.examples)?;
     }
-    if search.stage <= 1 {
+    if [0, LAST_FLOWS].contains(&search.stage) {
         describe(attempt, search)?;
     }
     Ok(None)

@@ -55,7 +55,7 @@ pub fn by_constructors(language: &Language, clause: &Clause, sort_of: &dyn Fn(&E
         let (allowed, denied): (Vec<Expr>, Vec<Expr>) = all.into_iter().partition(is_allowed);
         Some(match allowed.len() <= denied.len() {
             true => vec![Step::Guard(connect(Op::Or, allowed))],
-            false => denied.iter().map(|test| Step::Guard(not(test))).collect(),
+            false => vec![Step::Guard(not(&connect(Op::Or, denied)))],
         })
     };
     let rows = clause.steps.chunk_by(|one, other| subject(one).is_some() && subject(one) == subject(other));

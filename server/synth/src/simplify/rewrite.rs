@@ -20,6 +20,12 @@ fn is_constant(expr: &Expr) -> bool {
     matches!(expr, Expr::Const(_))
 }
 
+/// Whether the vector is so much wider than its operands that its sign bit is clear.
+fn is_natural(expr: &Expr) -> bool {
+    let is_extended = |expr: &Expr| matches!(expr, Expr::App(Op::ZeroExtend(2..), _));
+    is_extended(expr) || matches!(expr, Expr::App(Op::BvAdd, args) if args.len() == 2 && args.iter().all(is_extended))
+}
+
 /// One step at the root, whose arguments are rewritten already.
 fn step(expr: &Expr) -> Option<Expr> {
     use Op::*;
@@ -37,6 +43,31 @@ fn step(expr: &Expr) -> Option<Expr> {
         (Ite, [test, then, Expr::App(Ite, inner)]) if *then == inner[1] => {
             ite(&connect(Or, [test.clone(), inner[0].clone()]), then, &inner[2])
         }
+        // Where a value is the constant, it makes no difference which of the two is given.
+        (Ite, [Expr::App(Or, tests), then @ Expr::Const(_), otherwise])
+            if tests.contains(&binary(Eq, otherwise, then)) =>
+        {
+            ite(
+                &connect(Or, tests.iter().filter(|test| **test != binary(Eq, otherwise, then)).cloned()),
+                then,
+                otherwise,
+            )
+        }
+        (Ite, [test @ Expr::App(Eq, sides), then, otherwise]) if *then == sides[0] && is_constant(&sides[1]) => {
+            ite(test, &sides[1], otherwise)
+        }
+        (Eq, [Expr::App(ZeroExtend(extra), narrow), zero]) if vector(zero).is_some_and(|it| it.bits().is_zero()) => {
+            binary(Eq, &narrow[0], &bitvec(vector(zero)?.width() - extra, 0u8))
+        }
+        (BvSrem | BvSdiv, [left, right]) if is_natural(left) && is_natural(right) => {
+            binary(if *op == BvSrem { BvUrem } else { BvUdiv }, left, right)
+        }
+        (Extract(high, 0), [Expr::App(Ite, arms)]) if arms[1..].iter().any(is_constant) => {
+            let narrowed = |arm: &Expr| rewrite(&unary(Extract(*high, 0), arm));
+            ite(&arms[0], &narrowed(&arms[1]), &narrowed(&arms[2]))
+        }
+        (BvUgt, [value, zero]) if vector(zero).is_some_and(|it| it.bits().is_zero()) => not(&binary(Eq, value, zero)),
+        (BvUle, [value, zero]) if vector(zero).is_some_and(|it| it.bits().is_zero()) => binary(Eq, value, zero),
         // A test is written for the case in which it gives something.
         (Ite, [test @ Expr::App(BvUge | BvUle | BvSge | BvSle, _), then, otherwise])
             if vector(then).is_some_and(|it| it.bits().is_zero()) && is_constant(otherwise) =>

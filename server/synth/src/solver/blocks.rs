@@ -190,7 +190,7 @@ impl<'a> Blocks<'a> {
             let compounds = if self.effort == Effort::Light { &[] } else { self.compounds() };
             let terms = literal::Terms { atoms: &self.atoms, constants: self.constants(), compounds };
             let flags = self.atoms_of(&Sort::Bool).chain(&*hints).map(|test| Literal::new(test, test.cost().min(2)));
-            let given = flags.chain(symmetric::tests(self.table, &self.atoms)).collect();
+            let given = flags.chain(symmetric::tests(self.table, self.operators(), &self.atoms)).collect();
             literal::all(self.table, self.operators(), given, terms, budget.tests)
         })
     }

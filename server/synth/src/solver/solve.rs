@@ -1,6 +1,6 @@
 //! Takes a goal through the list of techniques, and keeps the cheapest expression.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 
 use rustc_hash::FxHashMap;
@@ -26,6 +26,9 @@ pub struct Listed {
     pub technique: &'static dyn Technique,
     /// It is skipped if an expression of this cost is at hand: it would hardly find a cheaper one.
     pub unless: usize,
+    /// A technique that goes straight for one shape has this fraction of a fit's budget for itself: no more, since it
+    /// mostly fails, and no less, whatever the searches before it have used.
+    pub share: Option<usize>,
 }
 
 /// What is asked for one goal or subgoal.
@@ -83,7 +86,9 @@ type Credited = (Term, &'static str);
 
 /// Searches over some of a table's columns. Once stopped, it finds less; the caller must look at the `Stop`.
 pub struct Solver<'a> {
-    pub context: Context<'a>,
+    context: Context<'a>,
+    /// The deadline of the technique at work.
+    deadline: Cell<usize>,
     blocks: Blocks<'a>,
     /// The best that was found for each goal that had no limit on its cost. Techniques pose many subgoals twice.
     known: RefCell<FxHashMap<(u64, Effort, bool), Option<Credited>>>,
@@ -101,16 +106,20 @@ impl<'a> Solver<'a> {
     /// Earlier columns are preferred. `sorts` are those of the goals.
     pub fn new(context: Context<'a>, table: &'a Table<'a>, columns: Vec<Term>, sorts: &[Sort]) -> Solver<'a> {
         let blocks = Blocks::new(table, context.toolbox, context.effort, context.stop, columns, sorts);
-        Solver { context, blocks, known: RefCell::default() }
+        Solver { context, deadline: context.deadline.into(), blocks, known: RefCell::default() }
     }
 
     /// A solver over other columns of the same table, which may be abbreviations.
     pub fn over(&self, columns: Vec<Term>, goal: &Goal) -> Solver<'a> {
-        Solver::new(self.context, self.table, columns, std::slice::from_ref(&goal.sort))
+        Solver::new(self.context(), self.table, columns, std::slice::from_ref(&goal.sort))
+    }
+
+    pub fn context(&self) -> Context<'a> {
+        Context { deadline: self.deadline.get(), ..self.context }
     }
 
     pub fn is_spent(&self) -> bool {
-        self.table.meter.spent() >= self.context.deadline || self.context.stop.check().is_err()
+        self.table.meter.spent() >= self.deadline.get() || self.context.stop.check().is_err()
     }
 
     pub fn solve(&self, goal: &Goal, scope: Scope) -> Option<Term> {
@@ -128,22 +137,20 @@ impl<'a> Solver<'a> {
         for (place, listed) in self.context.techniques.iter().enumerate() {
             let cost = best.as_ref().map(|(term, _)| term.cost());
             let scope = scope.within(cost.map_or(usize::MAX, |cost| cost - 1));
-            // The first technique only looks for a column, which is worth doing when all work is spent.
-            if place > 0 && (scope.depth == 0 || self.is_spent()) {
-                break;
+            let (shared, budget) = (self.deadline.get(), self.context.effort.budget());
+            // Deeper subgoals are too many for each to have shares of its own.
+            let is_near_top = scope.depth + 1 >= budget.depth && scope.effort == self.context.effort;
+            if let Some(own) = listed.share.map(|share| self.table.meter.spent() + budget.fit / share) {
+                self.deadline.set(if is_near_top { own } else { own.min(shared) });
             }
-            if scope.limit >= listed.unless && listed.technique.applies(self, goal, scope) {
-                let before = self.table.meter.spent();
+            // The first technique only looks for a column, which is worth doing when all work is spent.
+            let is_due = place == 0 || scope.depth > 0 && !self.is_spent();
+            if is_due && scope.limit >= listed.unless && listed.technique.applies(self, goal, scope) {
                 let found = listed.technique.find(self, goal, scope).filter(|term| term.cost() <= scope.limit);
-                if scope.depth + 1 >= scope.budget().depth
-                    && scope.effort == self.context.effort
-                    && self.table.meter.spent() - before > scope.budget().fit / 20
-                {
-                    tracing::trace!(technique = listed.name, depth = scope.depth, work = self.table.meter.spent() - before, found = found.is_some());
-                }
                 debug_assert!(found.iter().all(|term| goal.is_met_by(term)), "{} misses its goal", listed.name);
                 best = found.map(|term| (term, listed.name)).or(best);
             }
+            self.deadline.set(shared);
         }
         if scope.limit == usize::MAX && scope.depth > 1 || best.is_some() {
             self.known.borrow_mut().insert(key, best.clone());

@@ -140,7 +140,7 @@ impl<'a> Cut<'a> {
             let mut columns = self.lanes[0].iter().enumerate().map(narrowed).collect_vec();
             let Term { sort, words, .. } = columns.pop()?;
             let goal = Goal { sort, rows: table.all_rows(), words };
-            let found = Solver::new(self.solver.context, &table, columns, std::slice::from_ref(&goal.sort))
+            let found = Solver::new(self.solver.context(), &table, columns, std::slice::from_ref(&goal.sort))
                 .solve(&goal, scope)?;
             let lanes = self.spelled(&table.spelled_out(&found.expr), &goal.sort);
             let given = lanes.iter().map(|lane| wide.eval(lane)).collect::<Option<Vec<_>>>()?;

@@ -30,7 +30,11 @@ pub use self::decision::{Piece, decision_list};
 use crate::solver::{Listed, Technique};
 
 const fn listed(name: &'static str, unless: usize, technique: &'static dyn Technique) -> Listed {
-    Listed { name, technique, unless }
+    Listed { name, technique, unless, share: None }
+}
+
+const fn with_share(share: usize, listed: Listed) -> Listed {
+    Listed { share: Some(share), ..listed }
 }
 
 /// In the order in which they are tried: cheap searches before dear ones, which may use up the budget.
@@ -50,10 +54,10 @@ pub static TECHNIQUES: &[Listed] = &[
     listed("replacement", 6, &replacement::Replacement),
     listed("scaling", 6, &scaling::Scaling),
     listed("slice", 8, &slice::Slice),
-    listed("shift amount", 12, &amount::Amount),
-    listed("widening", 12, &widening::Widening),
-    listed("lanes", 12, &lanes::Lanes),
-    listed("coercion", 12, &coercion::Coercion),
+    with_share(4, listed("shift amount", 12, &amount::Amount)),
+    with_share(6, listed("widening", 12, &widening::Widening)),
+    with_share(2, listed("lanes", 12, &lanes::Lanes)),
+    with_share(1, listed("coercion", 12, &coercion::Coercion)),
     listed("extremum", 13, &extremum::Extremum),
     listed("cases", 7, &cases::Cases::Enumerated),
     listed("fields", 14, &fields::Fields),

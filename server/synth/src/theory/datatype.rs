@@ -9,7 +9,7 @@ use super::sequence::Elements;
 use super::values::{Rigor, Scale, Theory, Values};
 use crate::build::{binary, unary};
 use crate::order::Order;
-use crate::random::{Rng, pick, sometimes};
+use crate::random::{Rng, often, pick, sometimes};
 use crate::table::{MAX_ARITY, Role};
 
 /// Below this depth, a value takes the constructors that end it soonest.
@@ -104,6 +104,19 @@ pub fn items(list: &Value) -> Vec<Value> {
     cells.filter_map(|cell| cell.fields().first().cloned()).collect()
 }
 
+/// The number as a numeral, or the other way round, where the sort has a constructor for each.
+fn converted(values: Values, sort: &Sort, node: &Node) -> Option<Value> {
+    let (field, wanted) = match node.fields() {
+        [Value::Int(number)] => (Value::String(number.to_string().into()), Sort::String),
+        [Value::String(text)] => (Value::Int(text.parse().ok()?), Sort::Int),
+        _ => return None,
+    };
+    let other = constructors(values.language, sort)
+        .into_iter()
+        .find(|it| matches!(it.fields[..], [(_, own)] if *own == wanted));
+    Some(other?.of([field]))
+}
+
 fn with_field(node: &Node, place: usize, value: Value) -> Value {
     let mut fields = node.fields().to_vec();
     fields[place] = value;
@@ -189,7 +202,7 @@ impl Theory for Datatypes {
         let node = value.as_node()?;
         let fields = made_by(values.language, sort, node)?.fields;
         if fields.is_empty() || sometimes(rng) {
-            return values.any(sort, rng);
+            return converted(values, sort, node).filter(|_| often(rng)).or_else(|| values.any(sort, rng));
         }
         let place = rng.random_range(0..fields.len());
         Some(with_field(node, place, values.inner().near(fields[place].1, node.fields().get(place)?, rng)?))
