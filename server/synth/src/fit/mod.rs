@@ -1,5 +1,6 @@
 //! From a table of observations to a rule: an expression for each output, then clauses and guards.
 
+mod alike;
 mod branches;
 mod candidate;
 mod choice;

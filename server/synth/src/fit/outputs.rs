@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use semlens_language::{Expr, Op, Sort, Var};
 
+use super::alike::common;
 use super::choice::Choice;
 use super::kept::Kept;
 use super::problem::Problem;
@@ -33,6 +34,7 @@ pub struct Solved {
 }
 
 const COPY: &str = "copy";
+const ALIKE: &str = "like the other outputs";
 const KEPT: &str = "kept flag";
 const CHOICE: &str = "choice of states";
 
@@ -78,6 +80,7 @@ pub fn solve(problem: &Problem, earlier: &[Option<Solved>], persists: bool) -> V
             break;
         }
     }
+    outputs.generalize();
     outputs.solved
 }
 
@@ -123,6 +126,16 @@ impl Outputs<'_> {
             let copied = self.choice.as_ref().and_then(|choice| choice.copied(output));
             if let Some(term) = copied.and_then(|expr| self.problem.observed.table.meeting(self.goal(output), &expr)) {
                 self.accept(output, &term.expr, CHOICE);
+            }
+        }
+    }
+
+    fn generalize(&mut self) {
+        let exprs = self.solved.iter().map(|solved| Some(&solved.as_ref()?.expr)).collect_vec();
+        for (output, expr) in common(self.problem.observed, &exprs).into_iter().flatten().enumerate() {
+            let is_new = self.solved[output].as_ref().is_none_or(|solved| solved.expr != expr);
+            if is_new && self.problem.observed.table.meeting(self.goal(output), &expr).is_some() {
+                self.solved[output] = Some(Solved { expr, technique: ALIKE });
             }
         }
     }
@@ -206,8 +219,8 @@ impl Outputs<'_> {
         // A function may hide what its flags turn on, as a rotation does its count.
         let opened = values.iter().map(|(_, expr)| rewrite(&unfolded(expr, OPENED))).collect_vec();
         let inner = values.iter().flat_map(|(_, expr)| parts(expr).into_iter().skip(1));
-        let hidden = opened.iter().flat_map(|expr| parts(expr).into_iter().skip(1)).ordered_by(|part| cost(part));
-        let inner = inner.chain(hidden).filter(|part| cost(part) > 2).unique();
+        let hidden = opened.iter().flat_map(|expr| parts(expr).into_iter().skip(1)).filter(|part| cost(part) > 2);
+        let inner = inner.chain(hidden.min_by_key(|part| cost(part))).filter(|part| cost(part) > 2).unique();
         let inner = inner.filter_map(|part| table.eval(part)).filter(|part| part.sort != Sort::Bool);
         let is_scalar = |term: &Term| !matches!(term.sort, Sort::Array(..));
         let inner =

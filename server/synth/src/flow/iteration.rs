@@ -63,7 +63,11 @@ fn is_head(wiring: &Wiring, (child, id): Unit) -> bool {
     let is_given = wiring.sources(id, true).iter().all(Option::is_some);
     let carriers =
         wiring.carriers(child).filter(|(own, it)| *own == id && it.literal.is_some() && it.sort != Sort::Bool);
-    carriers.is_some() && is_given && !wiring.sampler.pool.has_state(id)
+    // A list that is often an input looks like a state, where a number that does is the state of a statement.
+    is_given
+        && carriers.is_some_and(|(_, it)| {
+            !wiring.sampler.pool.has_state(id) || ring(&it.sort).is_none() && wiring.relation(id).outputs.len() == 1
+        })
 }
 
 /// The schemes with one choice of bodies.

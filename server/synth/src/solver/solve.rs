@@ -12,6 +12,9 @@ use crate::library::Toolbox;
 use crate::schedule::{Budget, Effort};
 use crate::table::{Goal, Rows, Table, Term};
 
+/// The most work that one technique spends on bettering an expression. What is left may be needed around it.
+const POLISH: usize = 400_000;
+
 /// One way to find an expression.
 pub trait Technique: Sync {
     fn applies(&self, solver: &Solver, goal: &Goal, scope: Scope) -> bool;
@@ -137,12 +140,13 @@ impl<'a> Solver<'a> {
         for (place, listed) in self.context.techniques.iter().enumerate() {
             let cost = best.as_ref().map(|(term, _)| term.cost());
             let scope = scope.within(cost.map_or(usize::MAX, |cost| cost - 1));
-            let (shared, budget) = (self.deadline.get(), self.context.effort.budget());
+            let (shared, budget, before) =
+                (self.deadline.get(), self.context.effort.budget(), self.table.meter.spent());
             // Deeper subgoals are too many for each to have shares of its own.
             let is_near_top = scope.depth + 1 >= budget.depth && scope.effort == self.context.effort;
-            if let Some(own) = listed.share.map(|share| self.table.meter.spent() + budget.fit / share) {
-                self.deadline.set(if is_near_top { own } else { own.min(shared) });
-            }
+            let share = listed.share.filter(|_| is_near_top).map(|share| budget.fit / share);
+            let own = share.map_or(shared, |share| before + share);
+            self.deadline.set(if best.is_some() { own.min(before + POLISH) } else { own });
             // The first technique only looks for a column, which is worth doing when all work is spent.
             let is_due = place == 0 || scope.depth > 0 && !self.is_spent();
             if is_due && scope.limit >= listed.unless && listed.technique.applies(self, goal, scope) {
@@ -150,7 +154,7 @@ impl<'a> Solver<'a> {
                 debug_assert!(found.iter().all(|term| goal.is_met_by(term)), "{} misses its goal", listed.name);
                 best = found.map(|term| (term, listed.name)).or(best);
             }
-            self.deadline.set(shared);
+            self.deadline.set(shared + share.map_or(0, |share| share.min(self.table.meter.spent() - before)));
         }
         if scope.limit == usize::MAX && scope.depth > 1 || best.is_some() {
             self.known.borrow_mut().insert(key, best.clone());

@@ -105,8 +105,10 @@ pub fn items(list: &Value) -> Vec<Value> {
 }
 
 /// The number as a numeral, or the other way round, where the sort has a constructor for each.
-fn converted(values: Values, sort: &Sort, node: &Node) -> Option<Value> {
+fn converted(values: Values, sort: &Sort, node: &Node, rng: &mut Rng) -> Option<Value> {
     let (field, wanted) = match node.fields() {
+        // With a leading zero it is the same number and another text.
+        [Value::Int(number)] if sometimes(rng) => (Value::String(format!("0{number}").into()), Sort::String),
         [Value::Int(number)] => (Value::String(number.to_string().into()), Sort::String),
         [Value::String(text)] => (Value::Int(text.parse().ok()?), Sort::Int),
         _ => return None,
@@ -202,7 +204,7 @@ impl Theory for Datatypes {
         let node = value.as_node()?;
         let fields = made_by(values.language, sort, node)?.fields;
         if fields.is_empty() || sometimes(rng) {
-            return converted(values, sort, node).filter(|_| often(rng)).or_else(|| values.any(sort, rng));
+            return converted(values, sort, node, rng).filter(|_| often(rng)).or_else(|| values.any(sort, rng));
         }
         let place = rng.random_range(0..fields.len());
         Some(with_field(node, place, values.inner().near(fields[place].1, node.fields().get(place)?, rng)?))

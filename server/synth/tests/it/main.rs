@@ -5,5 +5,7 @@ mod failures;
 mod flows;
 mod languages;
 mod layers;
+mod loops;
+mod rare;
 mod support;
 mod terms;

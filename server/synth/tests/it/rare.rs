@@ -1,0 +1,55 @@
+//! Cases that few samples show.
+
+use std::sync::Arc;
+
+use semlens_language::{Answer, Query, Value};
+use semlens_oracle::{Halt, Oracle, Stop};
+use semlens_synth::{Depth, Failure, Learner, Verdict};
+
+use crate::support::{id, language, learner};
+
+/// A load from a memory in which the addresses from 0x8000 up to `end` mirror the first.
+fn mirrored(end: &str) -> String {
+    format!(
+        "(declare-term-types ((E 0)) ((($x) ($it E))))
+        (define-funs-rec ((Sem ((t E) (x (_ BitVec 32)) (m (Array (_ BitVec 32) (_ BitVec 8))) (r (_ BitVec 32))) Bool))
+          ((! (match t (($x (= r x))
+                (($it e) (exists ((a (_ BitVec 32))) (and (Sem e x m a)
+                  (= r ((_ zero_extend 24) (ite (bvult a {end}) (select m (bvand a #x00007fff)) (select m a)))))))))
+              :input (x m) :output (r))))"
+    )
+}
+
+#[test]
+fn a_mirror_that_ends_too_late_is_refuted() {
+    let [right, wrong] = ["#x00009000", "#x0000b000"].map(|end| language(&mirrored(end)));
+    let id = id(&right, "$it");
+    for seed in 0..8 {
+        let verdict =
+            learner(&right, seed).check(id, wrong.written_rule(id).unwrap(), &[], Depth::Thorough, &Stop::default());
+        assert!(matches!(verdict, Verdict::Mismatch(_)), "seed {seed}");
+    }
+}
+
+/// A factorial with no fuel to speak of.
+struct Impatient;
+
+impl Oracle for Impatient {
+    fn ask(&self, queries: &[Query], _: &Stop) -> Result<Vec<Answer>, Halt> {
+        let answer = |query: &Query| match [0, 1].map(Value::int).contains(&query.inputs[0]) {
+            true => Answer::Outputs([Value::int(1)].into()),
+            false => Answer::GaveUp("no fuel".into()),
+        };
+        Ok(queries.iter().map(answer).collect())
+    }
+}
+
+#[test]
+fn two_answered_values_make_no_rule() {
+    let blank = language(
+        "(declare-term-types ((E 0)) ((($it))))
+        (define-funs-rec ((Sem ((t E) (x Int) (y Int) (r Int)) Bool)) ((! (match t ()) :input (x y) :output (r))))",
+    );
+    let report = Learner::new(blank.clone(), Arc::new(Impatient), 1).learn(id(&blank, "$it"), &[], &Stop::default());
+    assert!(matches!(report.result, Err(Failure::Unsolved(_))), "{:?}", report.result);
+}
