@@ -3,7 +3,7 @@
 use dashu_int::ops::{BitTest, PowerOfTwo, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use itertools::Itertools;
-use semlens_language::{Clause, Expr, Node, Op, Rule, Run, Step, Value, Var};
+use semlens_language::{Clause, Expr, Node, Op, Rule, Run, Sort, Step, Value, Var};
 
 pub fn column(place: usize) -> Expr {
     Expr::Var(Var::Local(place))
@@ -32,7 +32,8 @@ pub fn cost(expr: &Expr) -> usize {
                     return 1 + cost(&args[0]);
                 }
                 // Comparing it mimics a conjunction.
-                Op::Lt
+                Op::Eq
+                | Op::Lt
                 | Op::Gt
                 | Op::Le
                 | Op::Ge
@@ -50,6 +51,9 @@ pub fn cost(expr: &Expr) -> usize {
                 }
                 // A function of one argument twice mimics something plainer.
                 Op::Call(_) if args.len() > 1 && args[0] == args[1] => 5,
+                // And so does a flag of an operation on a constant.
+                Op::Call(function) if function.result == Sort::Bool && args.iter().any(is_odd_argument) => 3,
+                Op::BvShl | Op::BvAshr | Op::BvLshr | Op::BvAdd if args[0] == args[1] => 4,
                 // Equating two tests mostly mimics a disjunction of cases that exclude each other.
                 Op::Eq | Op::Xor if args.iter().all(|arg| matches!(arg, Expr::App(Op::Is(_) | Op::Eq, _))) => 4,
                 _ => 1,
@@ -57,6 +61,10 @@ pub fn cost(expr: &Expr) -> usize {
             own + args.iter().map(cost).sum::<usize>()
         }
     }
+}
+
+fn is_odd_argument(arg: &Expr) -> bool {
+    matches!(arg, Expr::Const(Value::BitVec(_) | Value::Bool(true)))
 }
 
 /// 0 for the constants that every rule has, 1 for round ones, and more for those that are likely memorised.

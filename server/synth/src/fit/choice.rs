@@ -11,6 +11,9 @@ use crate::solver::Scope;
 use crate::table::Rows;
 use crate::technique::{Piece, decision_list};
 
+/// The cost of a tree of two leaves and one plain test.
+const ONE_TEST: usize = 9;
+
 /// A conditional whose branches are `Var::Input`s, each the place of an option.
 pub struct Choice {
     conditions: Expr,
@@ -51,8 +54,11 @@ impl Choice {
         let (observed, scope) = (problem.observed, Scope::new(problem.context.effort));
         let copies = Copies::new(problem, open).filter(|_| open.len() > 1 || observed.plan.next_turn().is_some())?;
         let (mut options, mut pieces, mut rest) = (Vec::new(), Vec::new(), observed.known.clone());
-        if let Some((_, tree)) = smallest(problem, &copies) {
-            return Some(Choice { conditions: spelled(&tree, &mut options), options });
+        // An operator's results are often constants, and a tree of those only lists what a formula would say.
+        let is_control = problem.wiring.has_state() || observed.plan.next_turn().is_some();
+        if let Some((cost, tree)) = smallest(problem, &copies) {
+            let conditions = spelled(&tree, &mut options);
+            return (is_control || options.len() == 2 && cost <= ONE_TEST).then_some(Choice { conditions, options });
         }
         // The conditions are more than a comparison or two, and take a search.
         while !rest.is_empty() {

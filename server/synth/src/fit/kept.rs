@@ -2,10 +2,12 @@
 
 use std::cmp::Reverse;
 
+use itertools::Itertools;
 use semlens_language::{Expr, Op, Sort};
 
 use super::problem::Problem;
 use crate::build::ite;
+use crate::expr::columns_of;
 use crate::order::Order;
 use crate::solver::{Literal, Scope};
 use crate::table::Term;
@@ -37,6 +39,7 @@ impl<'a> Kept<'a> {
         );
         let is_case = |test: &&Literal| {
             let is_zero_test = matches!(&test.expr, Expr::App(Op::Eq, sides) if matches!(sides[1], Expr::Const(_)) && sides[0].size() == 1);
+            let is_zero_test = is_zero_test && !columns_of(&table.spelled_out(&test.expr)).contains(&own);
             let side = goal.within(&test.yes);
             is_zero_test && side.rows.count() >= EVIDENCE && side.rows.is_within(&kept) && side.commonest().len() > 1
         };

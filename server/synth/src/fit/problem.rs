@@ -59,10 +59,15 @@ impl<'a> Problem<'a> {
     /// A solver over these columns, after the terms that come `first` and the parts that are known to matter. Each has a
     /// budget of its own.
     pub fn solver(&self, first: &[Term], columns: &[usize], sort: &Sort) -> Solver<'a> {
-        let terms = first.iter().chain(&self.parts).cloned().chain(self.observed.columns(columns.iter().copied()));
+        let (mut terms, own) = ([first, &self.parts].concat(), self.observed.columns(columns.iter().copied()));
+        // A flag of an operation on few operands is best told of those.
+        let is_narrow =
+            *sort == Sort::Bool && self.live.is_some_and(|live| live == columns) && columns.len() <= FEW_INPUTS;
+        let place = if is_narrow && self.parts.is_empty() { 0 } else { terms.len() };
+        terms.splice(place..place, own);
         let table = &self.observed.table;
         let deadline = table.meter.spent() + self.context.effort.budget().fit * table.rows.div_ceil(USUAL_ROWS);
-        Solver::new(Context { deadline, ..self.context }, table, terms.collect(), std::slice::from_ref(sort))
+        Solver::new(Context { deadline, ..self.context }, table, terms, std::slice::from_ref(sort))
     }
 
     /// All columns of the plan. People write the state first.

@@ -63,11 +63,7 @@ fn is_head(wiring: &Wiring, (child, id): Unit) -> bool {
     let is_given = wiring.sources(id, true).iter().all(Option::is_some);
     let carriers =
         wiring.carriers(child).filter(|(own, it)| *own == id && it.literal.is_some() && it.sort != Sort::Bool);
-    // A list that is often an input looks like a state, where a number that does is the state of a statement.
-    is_given
-        && carriers.is_some_and(|(_, it)| {
-            !wiring.sampler.pool.has_state(id) || ring(&it.sort).is_none() && wiring.relation(id).outputs.len() == 1
-        })
+    is_given && carriers.is_some() && !wiring.sampler.pool.has_state(id)
 }
 
 /// The schemes with one choice of bodies.
@@ -93,12 +89,11 @@ impl<'a> Schemes<'a> {
         let given = wiring.given.iter().enumerate().rev().filter_map(|(place, (var, sort))| match *var {
             Var::Child(child) => Some((Over::Child(child), column(place), sort.clone())),
             // A counter that is an input needs no more than one change.
-            _ => ring(sort).is_none().then(|| (Over::Input(place), column(place), sort.clone())),
+            _ => {
+                (ring(sort).is_none() && wiring.has_state()).then(|| (Over::Input(place), column(place), sort.clone()))
+            }
         });
-        let mut values = results.chain(given).collect_vec();
-        // A list that a child gives often is an input, and going through that would only seem to be the loop.
-        let is_listed = values.iter().any(|(over, _, sort)| matches!(over, Over::Child(_)) && ring(sort).is_none());
-        values.retain(|(over, ..)| matches!(over, Over::Child(_)) || !is_listed);
+        let values = results.chain(given).collect();
         let bodies = bodies.iter().copied().sorted_by_key(|(_, id)| wiring.sampler.pool.has_state(*id)).collect();
         Schemes { lab, observed, start, values, bodies }
     }

@@ -12,6 +12,7 @@ use super::probes::{DISTINCT, SCALES, SMALL, probes};
 use super::state::updates;
 use super::stock::Stock;
 use crate::ask::{Asker, differ};
+use crate::build::ring;
 use crate::expr::{is_small, shape, strangeness};
 use crate::order::Order;
 use crate::random::{Rng, pick, stream};
@@ -178,7 +179,7 @@ impl Breeder<'_> {
                 &runs.filter_map(|(answer, inputs)| Some((&**inputs, &**answer.outputs()?))).collect_vec(),
             )
         });
-        let updates = updates.collect_vec();
+        let mut updates = updates.collect_vec();
         let carriers = (0..pool.stocks.len()).map(|term_type| {
             let id = relations_of(language, term_type).next()?;
             let (relation, terms) = (language.relation(id), answered(id));
@@ -190,6 +191,17 @@ impl Breeder<'_> {
             Some((id, all.find(|it| !it.is_empty())?))
         });
         let carriers = carriers.collect_vec();
+        // A list that can be written as a literal is a value, however often it is one of several inputs.
+        for (id, own) in carriers.iter().flatten() {
+            let relation = language.relation(*id);
+            if own.literal.is_some()
+                && ring(&own.sort).is_none()
+                && relation.outputs.len() == 1
+                && relation.inputs.len() > 1
+            {
+                updates[id.0].iter_mut().flatten().for_each(|update| update.is_likely = false);
+            }
+        }
         let fixed = language
             .relation_ids()
             .flat_map(|id| answered(id).into_iter().filter(|(term, _)| term.fields().is_empty()));

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use semlens_language::{BitVec, Env, Expr, Op, Sort, Value};
 
 use crate::build::{binary, bitvec, connect, ite, not, sum, unary};
-use crate::expr::rewritten;
+use crate::expr::{number_in, rewritten};
 
 pub fn rewrite(expr: &Expr) -> Expr {
     rewritten(expr, &|expr| step(&expr).unwrap_or(expr))
@@ -36,7 +36,7 @@ fn step(expr: &Expr) -> Option<Expr> {
     let commuted = matches!(op, Eq | BvAnd | BvOr | BvXor | BvMul).then_some(op);
     Some(match (op, &args[..]) {
         (Not, [only]) => not(only),
-        (And | Or, _) => connect(op.clone(), args.iter().cloned()),
+        (And | Or, _) => parity(op, args).unwrap_or_else(|| connect(op.clone(), args.iter().cloned())),
         (BvNot, [Expr::App(BvNot, only)]) | (BvNeg, [Expr::App(BvNeg, only)]) => only[0].clone(),
         (StrLt, [Expr::Const(Value::String(least)), text]) if least.is_empty() => not(&binary(Eq, text, &args[0])),
         (Distinct, [left, right]) => not(&binary(Eq, left, right)),
@@ -69,8 +69,15 @@ fn step(expr: &Expr) -> Option<Expr> {
         (BvUgt, [value, zero]) if vector(zero).is_some_and(|it| it.bits().is_zero()) => not(&binary(Eq, value, zero)),
         (BvUle, [value, zero]) if vector(zero).is_some_and(|it| it.bits().is_zero()) => binary(Eq, value, zero),
         // A test is written for the case in which it gives something.
-        (Ite, [test @ Expr::App(BvUge | BvUle | BvSge | BvSle, _), then, otherwise])
-            if vector(then).is_some_and(|it| it.bits().is_zero()) && is_constant(otherwise) =>
+        (Ite, [test @ Expr::App(order, _), then @ Expr::Const(value), otherwise])
+            if mirrors.iter().any(|(a, b)| order == a || order == b)
+                && number_in(value).is_some_and(|it| it.is_zero())
+                && is_constant(otherwise) =>
+        {
+            ite(&not(test), otherwise, then)
+        }
+        (Ite, [test @ Expr::App(And, tests), then, otherwise])
+            if tests.iter().all(|it| matches!(it, Expr::App(Not, _))) =>
         {
             ite(&not(test), otherwise, then)
         }
@@ -115,6 +122,25 @@ fn step(expr: &Expr) -> Option<Expr> {
     })
 }
 
+/// The connective, with two parts that together say that two tests agree, or differ, as one.
+fn parity(op: &Op, parts: &[Expr]) -> Option<Expr> {
+    let inner = if *op == Op::And { Op::Or } else { Op::And };
+    parts.iter().tuple_combinations().find_map(|(one, other)| {
+        let (Expr::App(left_op, left), Expr::App(right_op, right)) = (one, other) else { return None };
+        let ([a, b], true) = (&left[..], *left_op == inner && *right_op == inner && right.len() == 2) else {
+            return None;
+        };
+        (right.contains(&not(a)) && right.contains(&not(b))).then_some(())?;
+        let bare = |test: &Expr| {
+            if let Expr::App(Op::Not, only) = test { (only[0].clone(), true) } else { (test.clone(), false) }
+        };
+        let ((a, a_is_negated), (b, b_is_negated)) = (bare(a), bare(b));
+        let agree = (a_is_negated == b_is_negated) == (*op == Op::Or);
+        let rest = parts.iter().filter(|part| *part != one && *part != other).cloned();
+        Some(connect(op.clone(), rest.chain([binary(if agree { Op::Eq } else { Op::Xor }, &a, &b)])))
+    })
+}
+
 /// An operator whose other operand is either neutral or decisive, as the conditional that it is.
 fn masked(op: &Op, value: &Expr, mask: &Expr) -> Option<Expr> {
     let Expr::App(Op::Ite, args) = mask else { return None };
@@ -155,6 +181,13 @@ fn collected(expr: &Expr) -> Option<Expr> {
             Expr::App(Op::Ite, args) if matches!(args[1], Expr::Const(Value::Int(_))) => {
                 (add(sign, Some(expr.clone())), *sort = Some(Sort::Int)).0
             }
+            // A borrow is subtracted.
+            Expr::App(Op::Ite, args)
+                if [-1, 0].map(|it| Some(IBig::from(it)))
+                    == [1, 2].map(|arm| vector(&args[arm]).map(BitVec::signed)) =>
+            {
+                add(-sign, Some(ite(&args[0], &bitvec(vector(&args[1])?.width(), 1u8), &args[2])))
+            }
             _ => add(sign, Some(expr.clone())),
         }
         Some(())
@@ -162,9 +195,16 @@ fn collected(expr: &Expr) -> Option<Expr> {
     let (mut parts, mut sort) = (Vec::new(), None);
     gather(expr, IBig::ONE, &mut parts, &mut sort)?;
     let constant = parts.iter().find(|(_, part)| part.is_none()).map_or(IBig::ZERO, |(constant, _)| constant.clone());
-    let multiples = parts.into_iter().filter_map(|(factor, part)| Some((factor, part?))).collect_vec();
+    let mut multiples = parts.into_iter().filter_map(|(factor, part)| Some((factor, part?))).collect_vec();
     let is_plain = multiples.iter().all(|(factor, _)| [1, -1].map(IBig::from).contains(factor));
     let is_bits = matches!(expr, Expr::App(Op::BvAdd | Op::BvSub, _));
+    if is_bits {
+        // Variables come before offsets, and a carry last.
+        multiples.sort_by_key(|(_, part)| match part {
+            Expr::Var(var) => (0, Some(*var)),
+            _ => (1 + u8::from(matches!(part, Expr::App(Op::Ite, _))), None),
+        });
+    }
     let sort = sort.or_else(|| is_plain.then_some(if is_bits { Sort::BitVec(1) } else { Sort::Int }))?;
     Some(sum(&sort, multiples, &constant))
 }

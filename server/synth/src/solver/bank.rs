@@ -239,7 +239,10 @@ impl<'a> Bank<'a> {
 
     fn try_application(&mut self, application: &mut Application) {
         let (operator, args) = (application.operator, &application.args[..application.arg_sorts.len()]);
-        if args.iter().all(|&arg| self.is_constant(arg)) {
+        // A word that is added to or shifted by itself only mimics a shift by a constant.
+        let is_trick = matches!(operator.kernel.plain(), Some(Op::BvAdd | Op::BvShl | Op::BvLshr | Op::BvAshr))
+            && args[0] == args[1];
+        if is_trick || args.iter().all(|&arg| self.is_constant(arg)) {
             return;
         }
         application.tries -= 1;

@@ -86,7 +86,12 @@ pub fn all(
         }
         let cheapest = found.into_iter().ordered_by(|(cost, _, _)| *cost).take(most);
         cheapest
-            .map(|(cost, test, args)| Literal::new(&turned(table.operate(test, &args.iter().collect_vec())), cost))
+            .map(|(least, test, args)| {
+                let test = turned(table.operate(test, &args.iter().collect_vec()));
+                let is_odd = matches!(&test.expr, Expr::App(Op::Call(_), _))
+                    || args.iter().any(|arg| matches!(arg.expr, Expr::App(Op::Ite, _)));
+                Literal::new(&test, if is_odd { least.max(test.cost()) } else { least })
+            })
             .collect_vec()
     };
 
@@ -94,7 +99,9 @@ pub fn all(
     literals.extend(applications(&compounds[..compounds.len().min(most)], most));
     literals.retain(|literal| !literal.yes.is_empty() && !literal.no.is_empty());
     literals.extend(literals.iter().map(Literal::negated).collect_vec());
-    literals = literals.into_iter().ordered_by(|literal| literal.cost).collect();
+    // Of two tests that are alike, the one that reads less is kept, and then the one that reads earlier columns.
+    let rank = |Literal { cost, expr, .. }: &Literal| (*cost, expr.vars().len(), expr.vars().into_iter().max());
+    literals = literals.into_iter().ordered_by(rank).collect();
     let mut seen = FxHashSet::default();
     literals.retain(|literal| seen.insert((literal.yes.clone(), literal.no.clone())));
     literals

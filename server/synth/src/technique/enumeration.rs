@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use semlens_language::{Expr, Op, Sort};
 
 use crate::build::{binary, bitvec, not, number, plus, ring, width};
-use crate::expr::cost;
+use crate::expr::{cost, parts};
 use crate::order::Order;
 use crate::random::hash;
 use crate::schedule::Effort;
@@ -50,7 +50,10 @@ impl Technique for Enumeration {
             let look = Look { solver, bank: &bank, sort: &goal.sort, wanted, scope };
             let mut refuting: Vec<usize> = Vec::new();
             for finds in [Look::whole, Look::above] {
-                let finds = finds(&look).into_iter().filter(|expr| cost(expr) <= scope.limit).ordered_by(cost);
+                let finds = finds(&look)
+                    .into_iter()
+                    .filter(|expr| cost(expr) <= scope.limit)
+                    .ordered_by(|it| (cost(it), disorder(it)));
                 for term in finds.take(FINDS).filter_map(|expr| solver.table.eval(&expr)) {
                     let wrong = goal.rows.minus(&goal.rows_met_by(&term));
                     if wrong.is_empty() {
@@ -67,6 +70,12 @@ impl Technique for Enumeration {
         }
         None
     }
+}
+
+/// How many pairs of columns are named in the other order than they come in.
+fn disorder(expr: &Expr) -> usize {
+    let columns = parts(expr).into_iter().filter(|part| matches!(part, Expr::Var(_))).collect_vec();
+    columns.iter().tuple_combinations().filter(|(first, second)| first > second).count()
 }
 
 /// Looks in a bank for expressions that give the wanted vector.
@@ -123,7 +132,8 @@ impl Look<'_> {
                 let entries = if ranks.iter().all(|rank| *rank < few) { &entries } else { &leaves };
                 for entry in bank.completing(operator, &args, place, entries.clone(), wanted).into_iter().take(2) {
                     args[place] = entry;
-                    finds.push(bank.applied(operator, &args));
+                    let is_swapped = operator.commutes && !bank.in_order(args[0], args[1]);
+                    finds.push(bank.applied(operator, &if is_swapped { vec![args[1], args[0]] } else { args.clone() }));
                 }
             }
         }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use semlens_language::{Expr, Op, Sort};
 
+use super::decision::{Piece, only_by};
 use super::thresholds::order;
 use crate::order::Order;
 use crate::solver::{Scope, Solver, Technique};
@@ -41,14 +42,19 @@ impl Technique for Extremum {
             while !open.is_empty() {
                 let worth =
                     |(term, met): &&&(&Term, Rows)| (met.count_common(&open) << u8::BITS) / (term.cost() + OVERHEAD);
-                let (term, met) =
-                    bounds.iter().rev().max_by_key(worth).filter(|(_, met)| met.count_common(&open) > 1)?;
+                let (term, met) = bounds.iter().rev().max_by_key(worth).filter(|(_, met)| met.meets(&open))?;
                 open = open.minus(met);
-                parts.push(term.expr.clone());
+                parts.push(Piece::new(goal, term));
+            }
+            for place in (0..parts.len()).rev() {
+                if only_by(&parts, place, &goal.rows).is_empty() {
+                    parts.remove(place);
+                }
             }
             (parts.len() <= MAX_TERMS).then_some(())?;
-            parts = parts.into_iter().ordered_by(|part| (part.vars().is_empty(), part.vars())).collect();
-            solver.meeting(goal, &parts.into_iter().tree_reduce(|left, right| chooser.of(&[left, right]))?)
+            let parts =
+                parts.into_iter().map(|part| part.expr).ordered_by(|part| (part.vars().is_empty(), part.vars()));
+            solver.meeting(goal, &parts.tree_reduce(|left, right| chooser.of(&[left, right]))?)
         })
     }
 }

@@ -112,9 +112,9 @@ impl Theory for BitVectors {
     fn operators(&self, _: Values, word: &Sort, out: &mut Definitions) {
         let Some(width) = width(word) else { return };
         let (two, of) = (&[word, word], |number: u32| format!("(_ bv{number} {width})"));
+        // Of two expressions that mean and cost the same the first is kept, so `x + 1` comes before `-(~x)`.
+        out.ops(1, two, word, "bvand bvor bvxor bvadd bvsub bvshl bvlshr bvashr bvmul");
         out.ops(1, &[word], word, "bvnot bvneg");
-        out.ops(1, two, word, "bvand bvor bvxor bvadd bvsub bvmul bvshl bvlshr");
-        out.ops(1, two, word, "bvashr");
         out.ops(2, two, word, "bvudiv bvurem bvsdiv bvsrem");
         // Machines that do not trap on a zero divisor often give zero.
         for division in ["bvudiv", "bvurem", "bvsdiv", "bvsrem"] {
@@ -123,6 +123,7 @@ impl Theory for BitVectors {
         out.ops(1, two, &Sort::Bool, "= bvult bvslt");
         out.idiom(2, &[&Sort::Bool], word, &format!("(ite a {} {})", of(1), of(0))).role(Role::Conversion);
         out.idiom(2, &[&Sort::Bool], word, &format!("(ite a #b{} {})", "1".repeat(width as usize), of(0)));
+        out.idiom(3, &[&Sort::Bool], word, &format!("(ite a #b1{} {})", "0".repeat(width as usize - 1), of(0)));
         for (then, otherwise) in [(1, 0), (0, 1)] {
             out.idiom(2, &[word], word, &format!("(ite (= a {}) {} {})", of(0), of(then), of(otherwise)));
         }

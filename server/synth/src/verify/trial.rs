@@ -20,6 +20,8 @@ use crate::theory::Rigor;
 const DEPTH: usize = 6;
 /// How many rules are applied in looking for a state that a child's run comes back to.
 const CYCLE_FUEL: usize = 300;
+/// Where the interpreter gives up, a recursive function mostly burns all its fuel too. So few such runs are made.
+const GIVEN_UP: usize = 32;
 
 /// One way to look for a counterexample.
 pub trait Probe: Sync {
@@ -80,6 +82,8 @@ pub struct Trial<'a> {
     pub endless: Vec<Query>,
     pub evidence: Evidence,
     tried: FxHashSet<Query>,
+    /// How many more queries that the interpreter gave up on the rule is run on.
+    spare: usize,
 }
 
 impl<'a> Trial<'a> {
@@ -110,6 +114,7 @@ impl<'a> Trial<'a> {
             endless,
             evidence,
             tried,
+            spare: if rule.functions().iter().any(|it| it.is_recursive()) { GIVEN_UP } else { usize::MAX },
         }
     }
 
@@ -156,7 +161,11 @@ impl<'a> Trial<'a> {
         queries.retain(|query| self.tried.insert(query.clone()));
         let mut examples = self.asker.examples(queries)?;
         own_fault(&self.sampler, self.asker, &examples)?;
-        examples.retain(|example| !matches!(example.answer, Answer::Error(_)));
+        examples.retain(|example| match example.answer {
+            Answer::Error(_) => false,
+            Answer::GaveUp(_) => self.spare.checked_sub(1).map(|left| self.spare = left).is_some(),
+            _ => true,
+        });
         for (Example { answer: oracle, .. }, execution) in self.executed(examples)? {
             if self.is_refuted(&oracle, &execution) {
                 self.counterexamples.push(Counterexample {

@@ -198,8 +198,8 @@ impl Words<'_, '_> {
             format!("(not (= (bvmul ((_ {by} {width}) a) ((_ {by} {width}) b)) ((_ {by} {width}) (bvmul a b))))")
         };
         let unsigned = move |a: u64, b: u64, _| u64::from(u128::from(a) * u128::from(b) > mask(width).into());
-        self.define(("mul_overflows_unsigned", "a b"), 1, truth, &fits("zero_extend"), unsigned);
-        self.define(("mul_overflows_signed", "a b"), 1, truth, &fits("sign_extend"), move |a, b, _| {
+        self.define(("mul_overflows_unsigned", "a b"), 3, truth, &fits("zero_extend"), unsigned);
+        self.define(("mul_overflows_signed", "a b"), 3, truth, &fits("sign_extend"), move |a, b, _| {
             overflows(int(a) * int(b))
         });
 
