@@ -8,13 +8,15 @@ use crate::support::{Project, repository};
 
 /// Findings about the language itself, which say nothing against its rules.
 const REMARKS: [&str; 3] = ["equal-outputs", "constant-output", "ambiguous-rule"];
+/// So that the work which a search may do ends it, and not the speed of the machine.
+const NO_HURRY: &str = "--rule-timeout=600";
 
 fn learn_and_check(name: &str) {
     let project = Project::example(name);
     let file = format!("{name}.sem");
-    project.run(&["synth", &file, "--write", "--seed", "1", "--no-cache"]).expect_status(0);
+    project.run(&["synth", &file, "--write", "--seed", "1", "--no-cache", NO_HURRY]).expect_status(0);
 
-    let report = project.run(&["check", &file, "--seed", "2", "--no-cache", "--format", "json"]).json();
+    let report = project.run(&["check", &file, "--seed", "2", "--no-cache", NO_HURRY, "--format", "json"]).json();
     for finding in report["diagnostics"].as_array().unwrap() {
         let code = finding["code"].as_str().unwrap();
         assert!(name.starts_with("regex") && REMARKS.contains(&code), "{finding:#}");

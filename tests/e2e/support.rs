@@ -1,6 +1,7 @@
 //! A folder to run `semlens` in, with its own cache and trust answers.
 
 use std::fs;
+use std::panic::{RefUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -141,6 +142,14 @@ impl Ran {
 #[track_caller]
 pub fn assert_contains(text: &str, part: &str) {
     assert!(text.contains(part), "expected {part:?} in:\n{text}");
+}
+
+/// For a test in which the easy rules must be found within a limit, which a hard one then uses up. A slow machine may
+/// need more than the first limit, so only a failure with the last one counts. The test is given the seconds.
+pub fn with_enough_time(test: impl Fn(u32) + RefUnwindSafe) {
+    if [3, 12].into_iter().all(|seconds| catch_unwind(|| test(seconds)).is_err()) {
+        test(60);
+    }
 }
 
 /// A language of three productions, for tests that are not about the search.

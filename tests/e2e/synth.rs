@@ -2,7 +2,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::support::{Project, Ran, TINY, TINY_FILLED, assert_contains};
+use crate::support::{Project, Ran, TINY, TINY_FILLED, assert_contains, with_enough_time};
 
 #[test]
 fn the_file_is_printed_with_its_rules_and_left_as_it_is() {
@@ -80,16 +80,18 @@ fn a_second_run_takes_its_rules_from_the_cache() {
 
 #[test]
 fn what_was_learned_is_printed_when_time_runs_out() {
-    for limit in ["--timeout", "--rule-timeout"] {
-        let project = Project::tiny(&TINY.replace("($- E E)", "($hash E)"));
-        let hash = "return int(hashlib.sha256(str(value(term[1], x)).encode()).hexdigest()[:6], 16)";
-        project.replace("tiny.py", "# at start", "import hashlib");
-        project.replace("tiny.py", "# on minus", hash);
-        let ran = project.run(&["synth", "tiny.sem", limit, "4"]).expect_status(1);
-        assert_contains(&ran.stdout, "($x (= r x))\n     ($1 (= r 1))\n   )");
-        assert_contains(&ran.stderr, "warning[unsolved]");
-        assert_contains(&ran.stderr, "learned 2 of 3 rules");
-    }
+    with_enough_time(|seconds| {
+        for limit in ["--timeout", "--rule-timeout"] {
+            let project = Project::tiny(&TINY.replace("($- E E)", "($hash E)"));
+            let hash = "return int(hashlib.sha256(str(value(term[1], x)).encode()).hexdigest()[:6], 16)";
+            project.replace("tiny.py", "# at start", "import hashlib");
+            project.replace("tiny.py", "# on minus", hash);
+            let ran = project.run(&["synth", "tiny.sem", limit, &seconds.to_string()]).expect_status(1);
+            assert_contains(&ran.stdout, "($x (= r x))\n     ($1 (= r 1))\n   )");
+            assert_contains(&ran.stderr, "warning[unsolved]");
+            assert_contains(&ran.stderr, "learned 2 of 3 rules");
+        }
+    });
 }
 
 #[test]

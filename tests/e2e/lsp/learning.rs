@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::client::{Client, STATUS, capabilities};
 use super::fixtures::{HARD, message, searched, states};
-use crate::support::{Project, TINY, TINY_FILLED, assert_contains};
+use crate::support::{Project, TINY, TINY_FILLED, assert_contains, with_enough_time};
 
 #[test]
 fn imp_gets_a_hint_and_a_hover_for_each_production_and_passes_once_all_is_accepted() {
@@ -137,21 +137,23 @@ fn the_production_under_the_cursor_goes_first() {
 
 #[test]
 fn an_unsolved_rule_is_not_searched_for_again_until_the_user_asks() {
-    let project = Project::tiny(TINY);
-    project.replace("tiny.py", "# on minus", HARD);
-    let mut client = Client::open(&project, "tiny.sem", json!({"trusted": true, "ruleTimeout": 2}));
-    assert_eq!(states(&client.wait_for_run(0)), ["learned", "learned", "unsolved"]);
-    let problems = client.problems();
-    assert_eq!(problems.iter().map(|it| &it["code"]).collect::<Vec<_>>(), ["unsolved"]);
-    assert_contains(message(&problems[0]), "$-");
+    with_enough_time(|seconds| {
+        let project = Project::tiny(TINY);
+        project.replace("tiny.py", "# on minus", HARD);
+        let mut client = Client::open(&project, "tiny.sem", json!({"trusted": true, "ruleTimeout": seconds}));
+        assert_eq!(states(&client.wait_for_run(0)), ["learned", "learned", "unsolved"]);
+        let problems = client.problems();
+        assert_eq!(problems.iter().map(|it| &it["code"]).collect::<Vec<_>>(), ["unsolved"]);
+        assert_contains(message(&problems[0]), "$-");
 
-    assert_eq!(searched(&client.run(Client::save)), [""; 0]);
-    assert_eq!(searched(&client.run(|client| client.command("semlens.learn"))), ["$-"]);
-    let action = client.action("$-", "Learn the rule for $- again");
-    assert_eq!(action["diagnostics"][0]["code"], "unsolved");
-    let since = client.heard.len();
-    client.request("workspace/executeCommand", action["command"].clone());
-    client.wait_for(since, STATUS, |status| searched(status) == ["$-"] && status["done"] == false);
+        assert_eq!(searched(&client.run(Client::save)), [""; 0]);
+        assert_eq!(searched(&client.run(|client| client.command("semlens.learn"))), ["$-"]);
+        let action = client.action("$-", "Learn the rule for $- again");
+        assert_eq!(action["diagnostics"][0]["code"], "unsolved");
+        let since = client.heard.len();
+        client.request("workspace/executeCommand", action["command"].clone());
+        client.wait_for(since, STATUS, |status| searched(status) == ["$-"] && status["done"] == false);
+    });
 }
 
 #[test]

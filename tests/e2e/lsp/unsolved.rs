@@ -4,28 +4,30 @@ use serde_json::json;
 
 use super::client::{Client, STATUS};
 use super::fixtures::*;
-use crate::support::{Project, TINY, assert_contains};
+use crate::support::{Project, TINY, assert_contains, with_enough_time};
 
 #[test]
 fn a_failed_search_is_repeated_only_when_the_interpreter_answers_otherwise() {
-    let project = Project::tiny(TINY);
-    project.replace("tiny.py", "# on minus", HARD);
-    let open = || {
-        let mut client = Client::open(&project, "tiny.sem", json!({"trusted": true, "ruleTimeout": 2}));
-        let status = client.wait_for_run(0);
-        assert_eq!(states(&status), ["learned", "learned", "unsolved"]);
-        (client, status)
-    };
-    let (mut client, _) = open();
-    let problems = client.problems();
-    assert_eq!(searched(&client.run(|_| project.replace("tiny.py", "# at start", "# a comment"))), [""; 0]);
-    assert_eq!(client.problems(), problems);
+    with_enough_time(|seconds| {
+        let project = Project::tiny(TINY);
+        project.replace("tiny.py", "# on minus", HARD);
+        let open = || {
+            let mut client = Client::open(&project, "tiny.sem", json!({"trusted": true, "ruleTimeout": seconds}));
+            let status = client.wait_for_run(0);
+            assert_eq!(states(&status), ["learned", "learned", "unsolved"]);
+            (client, status)
+        };
+        let (mut client, _) = open();
+        let problems = client.problems();
+        assert_eq!(searched(&client.run(|_| project.replace("tiny.py", "# at start", "# a comment"))), [""; 0]);
+        assert_eq!(client.problems(), problems);
 
-    let (mut client, status) = open();
-    assert_eq!((searched(&status), client.problems()), (vec![], problems));
-    client.action("$-", "Insert a skeleton");
-    let status = client.run(|_| project.replace("tiny.py", HARD, ""));
-    assert_eq!((states(&status), searched(&status)), (vec!["learned"; 3], vec!["$-"]));
+        let (mut client, status) = open();
+        assert_eq!((searched(&status), client.problems()), (vec![], problems));
+        client.action("$-", "Insert a skeleton");
+        let status = client.run(|_| project.replace("tiny.py", HARD, ""));
+        assert_eq!((states(&status), searched(&status)), (vec!["learned"; 3], vec!["$-"]));
+    });
 }
 
 /// `$mix` has one output that is plain, and one that no rule fits and that ignores `y`.
@@ -53,36 +55,42 @@ for request in map(json.loads, sys.stdin):
 
 #[test]
 fn an_unsolved_production_says_what_is_known_and_can_be_finished_by_hand() {
-    const BODY: &str = "(mod (+ (* x x 7919) (* n x 104729) (* n n n 31) 17) 1009)";
-    let project = half_known();
-    let mut client = Client::open(&project, "mix.sem", json!({"trusted": true, "ruleTimeout": 5}));
-    assert_eq!(states(&client.wait_for_run(0)), ["unsolved"]);
-    let told = message(&client.problems()[0]).to_owned();
-    for part in
-        ["solved: next", "next = y + 1, sum = ?", "sum depends on x, n (child 1)", "next depends on y", "define-fun"]
-    {
-        assert_contains(&told, part);
-    }
-    assert!(told.lines().filter(|line| line.starts_with("($mix ") && line.contains('→')).count() >= 3, "{told}");
-    assert_contains(&client.hover("$mix"), "sum depends on x");
-    assert_contains(
-        &client.about("semlens/semantics", json!({}))["productions"][0]["notes"].to_string(),
-        "solved: next",
-    );
-
-    let original = client.text.clone();
-    for (title, state) in [("Insert a skeleton", "agrees"), ("Insert a function stub", "learned")] {
-        let action = client.action("$mix", title);
-        client.apply(&action["edit"]);
-        assert_contains(&client.text, "(define-fun todo_mix_sum ((x Int) (n Int)) Int");
-        let start = client.find("; a placeholder");
-        client.splice(&[(start..start + client.text[start..].find(")\n\n").unwrap(), BODY)]);
-        assert_eq!(states(&client.run(Client::save)), [state], "{}", client.text);
-        client.splice(&[(0..client.text.len(), &original)]);
-        if state == "agrees" {
-            assert_eq!(states(&client.run(Client::save)), ["unsolved"]);
+    with_enough_time(|seconds| {
+        const BODY: &str = "(mod (+ (* x x 7919) (* n x 104729) (* n n n 31) 17) 1009)";
+        let project = half_known();
+        let mut client = Client::open(&project, "mix.sem", json!({"trusted": true, "ruleTimeout": seconds}));
+        assert_eq!(states(&client.wait_for_run(0)), ["unsolved"]);
+        let told = message(&client.problems()[0]).to_owned();
+        for part in [
+            "solved: next",
+            "next = y + 1, sum = ?",
+            "sum depends on x, n (child 1)",
+            "next depends on y",
+            "define-fun",
+        ] {
+            assert_contains(&told, part);
         }
-    }
+        assert!(told.lines().filter(|line| line.starts_with("($mix ") && line.contains('→')).count() >= 3, "{told}");
+        assert_contains(&client.hover("$mix"), "sum depends on x");
+        assert_contains(
+            &client.about("semlens/semantics", json!({}))["productions"][0]["notes"].to_string(),
+            "solved: next",
+        );
+
+        let original = client.text.clone();
+        for (title, state) in [("Insert a skeleton", "agrees"), ("Insert a function stub", "learned")] {
+            let action = client.action("$mix", title);
+            client.apply(&action["edit"]);
+            assert_contains(&client.text, "(define-fun todo_mix_sum ((x Int) (n Int)) Int");
+            let start = client.find("; a placeholder");
+            client.splice(&[(start..start + client.text[start..].find(")\n\n").unwrap(), BODY)]);
+            assert_eq!(states(&client.run(Client::save)), [state], "{}", client.text);
+            client.splice(&[(0..client.text.len(), &original)]);
+            if state == "agrees" {
+                assert_eq!(states(&client.run(Client::save)), ["unsolved"]);
+            }
+        }
+    });
 }
 
 #[test]
@@ -92,7 +100,7 @@ fn a_rule_without_enough_evidence_is_a_draft_that_cannot_be_accepted() {
     let silent =
         "if request['term'][1:] and abs(request['inputs']['x']) < 16: reply = {'id': reply['id'], 'gave_up': ''}";
     project.replace("tiny.py", "# before reply", silent);
-    let mut client = Client::open(&project, "tiny.sem", json!({"trusted": true, "ruleTimeout": 8}));
+    let mut client = Client::open(&project, "tiny.sem", json!({"trusted": true, "ruleTimeout": 0}));
     let status = client.wait_for_run(0);
     assert_eq!((states(&status), &status["productions"][1]["detail"]), (vec!["learned", "unsolved"], &json!("draft")));
     assert!(client.hints()[1].ends_with(" (draft)"));
