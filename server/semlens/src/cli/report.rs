@@ -50,6 +50,23 @@ struct Diagnostic {
     production: Option<String>,
 }
 
+impl Diagnostic {
+    fn new(file: &str, tree: &Tree, finding: &Finding) -> Diagnostic {
+        let [start, end] = [finding.span.start, finding.span.end].map(|offset| Position::of(tree, offset));
+        Diagnostic {
+            file: file.into(),
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
+            severity: finding.severity().as_str(),
+            code: finding.code.as_str(),
+            message: finding.full_message(),
+            production: finding.production.as_deref().map(String::from),
+        }
+    }
+}
+
 impl Report {
     pub fn new(format: Format, stream: Stream) -> Report {
         Report { format, stream, object: Object::default(), unprinted: None }
@@ -70,27 +87,15 @@ impl Report {
 
     pub fn findings<'a>(&mut self, path: &Path, tree: &Tree, findings: impl IntoIterator<Item = &'a Finding>) {
         let file = path.to_string_lossy();
+        let colour = match self.stream {
+            Stream::Output => terminal::has_colour(&io::stdout()),
+            Stream::Error => terminal::has_colour(&io::stderr()),
+        };
         for finding in findings {
-            let [start, end] = [finding.span.start, finding.span.end].map(|offset| Position::of(tree, offset));
-            self.object.diagnostics.push(Diagnostic {
-                file: file.to_string(),
-                line: start.line,
-                column: start.column,
-                end_line: end.line,
-                end_column: end.column,
-                severity: finding.severity().as_str(),
-                code: finding.code.as_str(),
-                message: finding.full_message(),
-                production: finding.production.as_deref().map(String::from),
-            });
             match (self.format, self.stream) {
-                (Format::Json, _) => {}
-                (_, Stream::Output) => {
-                    self.print(&(message::finding(&file, tree, finding, terminal::has_colour(&io::stdout())) + "\n"));
-                }
-                (_, Stream::Error) => {
-                    terminal::say_styled(&message::finding(&file, tree, finding, terminal::has_colour(&io::stderr())));
-                }
+                (Format::Json, _) => self.object.diagnostics.push(Diagnostic::new(&file, tree, finding)),
+                (_, Stream::Output) => self.print(&(message::finding(&file, tree, finding, colour) + "\n")),
+                (_, Stream::Error) => terminal::say_styled(&message::finding(&file, tree, finding, colour)),
             }
         }
     }
@@ -131,5 +136,9 @@ impl Report {
 /// JSON lets some control characters stand as they are, and a terminal would act on them.
 fn json(object: &Object) -> String {
     let text = serde_json::to_string(object).unwrap_or_default();
-    text.chars().map(|c| if render::acts(c) { format!("\\u{:04x}", c as u32) } else { c.into() }).collect()
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if render::acts(c) { safe += &format!("\\u{:04x}", c as u32) } else { safe.push(c) }
+    }
+    safe
 }

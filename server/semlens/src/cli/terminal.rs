@@ -42,7 +42,7 @@ pub fn say(text: &str) {
 
 /// Like `say`, for text whose control characters are all our own.
 pub fn say_styled(text: &str) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
