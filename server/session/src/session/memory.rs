@@ -6,6 +6,7 @@ use semlens_language::{Fault, Language, Query, RuleId};
 use semlens_lint::Fact;
 
 use super::Futile;
+use super::landmarks::Landmarks;
 use super::record::{Activity, Key, Record};
 use crate::store::Cached;
 
@@ -26,6 +27,7 @@ pub(crate) struct Memory {
     /// The productions under the cursor, and those on the screen.
     pub pointed: Vec<Key>,
     pub visible: Vec<Key>,
+    pub landmarks: Option<Arc<Landmarks>>,
     pub recalled: bool,
     /// How many requests the latest run sent to the interpreter.
     pub requests: usize,

@@ -4,6 +4,7 @@ mod explain;
 mod faults;
 mod fresh;
 mod futile;
+mod landmarks;
 mod memory;
 mod record;
 mod results;

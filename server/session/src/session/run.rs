@@ -12,6 +12,7 @@ use semlens_lint::Analysis;
 use semlens_oracle::{Halt, Oracle, Rules, Stop};
 use semlens_synth::{Learner, Library};
 
+use super::landmarks::Landmarks;
 use super::record::{Basis, Phase};
 use super::schedule::Schedule;
 use super::view::View;
@@ -24,6 +25,8 @@ use crate::options::{Options, Scope};
 const TICK: Duration = Duration::from_millis(50);
 /// How soon new rules reach the cache in a run that goes on.
 const CACHE_DELAY: Duration = Duration::from_secs(1);
+/// How many productions go first because the interpreter answers otherwise on them. An edit seldom breaks more rules.
+const MOST_SUSPECTS: usize = 8;
 
 struct Run<'a> {
     session: &'a Session,
@@ -34,6 +37,8 @@ struct Run<'a> {
     stop: Stop,
     basis: Basis,
     schedule: Schedule,
+    /// The productions whose rules the interpreter's last change has most likely broken.
+    suspects: Vec<RuleId>,
     /// In a run that only tests more deeply, the number of that round.
     deep: Option<u32>,
     /// The functions of the rules that were known when a stage began, with that stage.
@@ -68,6 +73,7 @@ pub(super) fn run(
         stop: stop.child(options.run_limit),
         basis: Basis::new(interpreter.map(|(_, version)| version), language),
         schedule: Schedule::new(options.jobs),
+        suspects: Vec::new(),
         deep,
         library: None,
         finished: 0,
@@ -84,7 +90,18 @@ pub(super) fn run(
         None => Arc::new(Rules::new(language.clone())),
     };
     let learner = Learner::new(language.clone(), oracle.clone(), options.seed);
-    run.work(&Worker { analysis, learner, oracle, has_interpreter: process.is_some(), options });
+    let worker = Worker { analysis, learner, oracle, has_interpreter: process.is_some(), options };
+    let is_followed = process.is_some() && deep.is_none() && session.sources.follows_project();
+    let landmarks = session.memory().landmarks.clone();
+    let is_changed = is_followed && landmarks.as_ref().is_none_or(|old| old.interpreter != run.basis.interpreter);
+    if let Some(old) = landmarks.filter(|_| is_changed) {
+        run.suspects = old.moved(language, &*worker.oracle, &run.stop);
+    }
+    run.work(&worker);
+    if is_changed {
+        run.take_landmarks(&worker.learner);
+    }
+    drop(worker);
     session.memory().requests = process.as_ref().map_or(0, |process| process.requests_sent() as usize);
     run.end(process.map_or_else(Vec::new, |process| process.faults()))
 }
@@ -158,8 +175,8 @@ impl Run<'_> {
     fn next_task(&mut self) -> Option<(u64, Task, Stop)> {
         self.stop.check().ok()?;
         let memory = self.session.memory();
-        let looking: Vec<RuleId> =
-            memory.pointed.iter().chain(&memory.visible).filter_map(|key| key.find(self.language)).collect();
+        let shown = memory.pointed.iter().chain(&memory.visible).filter_map(|key| key.find(self.language));
+        let looking: Vec<RuleId> = self.suspects.iter().take(MOST_SUSPECTS).copied().chain(shown).collect();
         drop(memory);
         let active = self.schedule.start(&self.stop, &looking)?;
         Some((active.ticket, active.task.clone(), active.stop.clone()))
@@ -197,6 +214,17 @@ impl Run<'_> {
             learned: current.filter_map(|status| Some((status.id, status.learned.clone()?))).collect(),
             mismatched: rules.iter().filter(|status| status.state == State::Mismatch).map(|status| status.id).collect(),
         });
+    }
+
+    /// Only of productions whose rule holds, since the interpreter may hang on others.
+    fn take_landmarks(&self, learner: &Learner) {
+        let rules = self.session.rules(self.analysis);
+        let sound = rules.iter().filter(|status| matches!(status.state, State::Learned | State::Agrees));
+        let ids: Vec<RuleId> = sound.map(|status| status.id).collect();
+        let landmarks = Landmarks::take(learner, self.basis.interpreter, &ids, &self.stop);
+        if self.stop.check().is_ok() && !ids.is_empty() {
+            self.session.memory().landmarks = Some(Arc::new(landmarks));
+        }
     }
 
     fn announce(&mut self, id: RuleId) {

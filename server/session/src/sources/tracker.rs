@@ -105,6 +105,11 @@ impl Tracker {
         }
     }
 
+    /// Whether more runs are to be expected, each after a change.
+    pub fn follows_project(&self) -> bool {
+        self.state().follows_project
+    }
+
     /// Whether the files that this version reads are wanted, and not known yet.
     pub fn wants_trace(&self, version: u64) -> bool {
         let state = self.state();
