@@ -12,6 +12,7 @@ mod fold;
 mod format;
 mod highlight;
 mod outline;
+pub mod problem;
 mod query;
 mod rename;
 pub mod render;

@@ -3,6 +3,7 @@
 
 mod ambiguous;
 mod analysis;
+mod answer;
 mod class;
 mod context;
 mod implicit;
@@ -58,6 +59,7 @@ fn probe_with(probe: &Probe, solver: Result<Solver, NoSolver>) -> Vec<Arc<dyn Fa
     let invariants = induction::settle(&context, survey::survey(&context));
     facts.extend(invariants.iter().flat_map(|invariant| invariant.facts(&context)));
     facts.extend(ambiguous::find(&context, &invariants));
+    facts.extend(answer::find(&context, &solver));
     // Last, since the search for a replacement may take all the time that is left.
     facts.extend(relational::find(&context));
     facts.extend(context.into_gaps().facts(solver.as_ref().err()));

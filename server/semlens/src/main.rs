@@ -2,6 +2,7 @@
 
 mod cli;
 mod lsp;
+mod solving;
 
 use std::process::ExitCode;
 

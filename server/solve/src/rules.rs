@@ -9,9 +9,12 @@ use crate::constraint::{Constraint, FUEL, Subject};
 /// How far down a derivation a wrong rule is looked for. Each step asks the interpreter.
 const MOST_STEPS: usize = 1000;
 
-/// The language with these rules in place of the ones that it has or lacks.
-pub fn with_rules(language: &Language, rules: &[(RuleId, &Rule)]) -> Language {
+/// The language without its `wrong` rules, and with these in place of the ones that it has or lacks.
+pub fn with_rules(language: &Language, wrong: &[RuleId], rules: &[(RuleId, &Rule)]) -> Language {
     let (mut completed, mut helpers) = (language.clone(), Helpers::new(language));
+    for id in wrong {
+        completed.relations[id.relation.0].rules[id.production] = None;
+    }
     for (id, rule) in rules {
         completed.relations[id.relation.0].rules[id.production] = Some(helpers.adopt(rule));
     }

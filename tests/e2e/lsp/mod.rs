@@ -13,6 +13,7 @@ mod learning;
 mod protocol;
 mod recovery;
 mod settings;
+mod solving;
 mod sources;
 mod sync;
 mod trust;

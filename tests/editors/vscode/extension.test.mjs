@@ -183,6 +183,26 @@ step("after a restart, Accept All Rules leaves a file that `semlens check` passe
   await code.screenshot("accepted");
 });
 
+step("the lens on a synth-fun solves it, can be cancelled, and writes the answer", async () => {
+  const click = (title) => code.page.locator(".codelens-decoration a", { hasText: title }).click();
+  await code.page.keyboard.press("Control+End");
+  await code.page.keyboard.insertText("\n(synth-fun f () E) (constraint (E.Sem f 3 5 8)) (constraint (E.Sem f 3 5 9))");
+  await click("Solve f");
+  await click("Solving f… Cancel");
+  await shows(".codelens-decoration", /^Solve f$/);
+  await code.page.keyboard.press("Control+End");
+  for (let count = 0; count < "3 5 9))".length; count++) await code.page.keyboard.press("Backspace");
+  await code.page.keyboard.insertText("20 7 27))");
+  await click("Solve f");
+  await shows(".notification-toast", /f = \(\$\+ \$x \$y\): meets each example/);
+  await code.screenshot("solved");
+  await click("as the :solution of f");
+  await shows(".codelens-decoration", /its :solution is written/);
+  await code.page.keyboard.press("Control+s");
+  await eventually(() => assert.ok(read("imp.sem").includes("(set-info :solution ((f ($+ $x $y))))")));
+  await code.command("Notifications: Clear All Notifications");
+});
+
 step("names that look like markup stay text in the view and the hover", async () => {
   await code.command("View: Toggle Primary Side Bar Visibility");
   await code.openFile("markup.sem");

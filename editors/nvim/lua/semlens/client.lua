@@ -1,5 +1,6 @@
 -- One language server for all SemGuS buffers.
 local hints = require("semlens.hints")
+local lenses = require("semlens.lenses")
 local options = require("semlens.options")
 local status = require("semlens.status")
 
@@ -21,6 +22,7 @@ local function on_attach(client, buffer)
   if options.current.hints then
     vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
   end
+  lenses.show(buffer)
   local group = vim.api.nvim_create_augroup("semlens.buffer." .. buffer, {})
   vim.api.nvim_create_autocmd("CursorMoved", {
     group = group,
@@ -84,7 +86,7 @@ function M.attach(buffer)
     cmd = cmd,
     init_options = vim.tbl_extend("force", settings, { trusted = options.current.trusted }),
     settings = next(settings) and { semlens = settings } or nil,
-    handlers = vim.tbl_extend("error", hints.handlers, {
+    handlers = vim.tbl_extend("error", hints.handlers, lenses.handlers, {
       ["semlens/status"] = function(_, report, context)
         status.update(vim.lsp.get_client_by_id(context.client_id), report)
       end,

@@ -5,6 +5,7 @@ mod definitions;
 mod leftover;
 mod signature;
 mod skeleton;
+mod solution;
 mod style;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ pub use accept::{accept, can_accept};
 pub use leftover::remove_leftover_cases;
 pub use signature::write_signature;
 pub use skeleton::{write_skeleton, write_stubs};
+pub use solution::write_solution;
 
 use crate::TextEdit;
 

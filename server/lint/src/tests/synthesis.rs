@@ -60,3 +60,25 @@ fn a_stated_solution_is_read_as_a_term_of_its_goal() {
     }
     PLAIN.assert_quiet(&solved("(f ($+ $x $1))"));
 }
+
+#[test]
+fn a_stated_solution_is_held_to_each_constraint() {
+    let solved = |constraints: &str| {
+        posed(&format!("(synth-fun f () E) (synth-fun g () E) {constraints} (set-info :solution ((f ($+ $x $1))))"))
+    };
+    let rare = "(constraint (forall ((x Int)) (E.Sem f x (ite (= (* 3 x) 77001) 0 (+ x 1)))))";
+    let text =
+        solved(&format!("(constraint (E.Sem f 1 2)) (constraint (E.Sem f 2 4)) {rare} (constraint (E.Sem g 1 7))"));
+    let found = PLAIN.only(&text, Code::Mismatch);
+    assert_eq!(found.message, "the solution for f fails 2 of its 3 constraints");
+    assert_eq!((underlined(&text, &found), &found.notes[0][..]), ("($+ $x $1)", "($+ $x $1) with x = 2 gives r = 3"));
+    assert_eq!(found.related.iter().map(|it| &text[it.span.range()][..7]).collect::<Vec<_>>(), ["(E.Sem ", "(forall"]);
+
+    let always = solved("(constraint (forall ((x Int)) (E.Sem f x (+ 1 x))))");
+    assert_eq!(PLAIN.findings(&always), []);
+    let sampled = Setup { solver: "none", ..PLAIN }.only(&always, Code::Unsupported);
+    assert_eq!(sampled.message, "the solution for f is not proved to meet its constraint");
+    for open in ["(constraint (or (E.Sem f 1 7) (E.Sem g 1 1)))", "(constraint (exists ((x Int)) (E.Sem f x 3)))"] {
+        assert!(PLAIN.only(&solved(open), Code::Unsupported).message.contains(" is not "));
+    }
+}

@@ -47,7 +47,7 @@ pub fn run(arguments: &Export, report: &mut Report) -> Outcome {
             (text, unwritten.filter(|id| !has_rule.contains(id)).collect(), left)
         }
         Target::Latex => {
-            let (text, missing) = latex::document(&with_rules(language, &learned));
+            let (text, missing) = latex::document(&with_rules(language, &[], &learned));
             (text, missing, Vec::new())
         }
     };

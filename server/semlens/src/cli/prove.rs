@@ -16,6 +16,7 @@ use super::message::Position;
 use super::report::Report;
 use super::semantics::{self, Confirmation, Semantics};
 use super::{Outcome, Status, Trouble, interrupt};
+use crate::solving;
 
 pub fn run(arguments: &Prove, report: &mut Report) -> Outcome {
     let job = Job::new(&arguments.common, Scope::MissingRules, interrupt::stop());
@@ -51,7 +52,7 @@ pub fn run(arguments: &Prove, report: &mut Report) -> Outcome {
             report.field("verdict", "proved");
             report.field("learned", &learned);
             report.line(&format!("proved by {}: {claim}", solver.unwrap_or("running")));
-            report.line(&semantics::basis(&learned));
+            report.line(&solving::basis(&learned));
             return Ok(Status::Well);
         }
         Verdict::Refuted(trial) => {
@@ -131,7 +132,7 @@ fn constraints(document: &Document, arguments: &Prove) -> Result<Vec<Constraint>
     match fitting.collect::<Vec<_>>()[..] {
         [] => Err(Trouble::at(&arguments.file, "it has no `synth-fun` that this term could be")
             .with_help("to compare two terms, give both")),
-        [(place, goal)] => match super::solve::constraints_on(&specification, place, &term) {
+        [(place, goal)] => match solving::constraints_on(&specification, place, &term) {
             none if none.is_empty() => Err(Trouble::new(format!("there is no constraint on {}", Symbol(&goal.name)))),
             constraints => Ok(constraints),
         },

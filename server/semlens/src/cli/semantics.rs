@@ -1,12 +1,9 @@
 //! The rules that `prove` and `solve` go by: written ones and learned ones, held to the interpreter.
 
-use std::sync::Arc;
-
-use semlens_ide::{render, rule_name};
-use semlens_language::{Answer, Language, Query, RuleId};
-use semlens_oracle::{Halt, Oracle};
+use semlens_language::{Language, Query, RuleId};
+use semlens_oracle::Halt;
 use semlens_session::{Ending, Interpreter, Session};
-use semlens_solve::{Constraint, Specification, blame, rules_used, with_rules};
+use semlens_solve::{Constraint, Specification, with_rules};
 
 use super::Trouble;
 use super::arguments::Common;
@@ -14,9 +11,8 @@ use super::document::{self, Document};
 use super::job::Job;
 use super::message::Position;
 use super::report::Report;
+use crate::solving::{self, Comparison};
 
-/// How many rules one run may apply.
-const FUEL: usize = 1_000_000;
 /// How often rules are learned again in one command.
 const MOST_REPAIRS: usize = 4;
 
@@ -75,7 +71,7 @@ impl<'a> Semantics<'a> {
             return Err(Trouble::new("no rules can be learned from an interpreter that does not answer"));
         }
         let learned = run.results.acceptable();
-        self.language = with_rules(self.document.analysis.language(), &learned);
+        self.language = with_rules(self.document.analysis.language(), &[], &learned);
         self.learned = learned.into_iter().map(|(id, _)| id).collect();
         Ok(())
     }
@@ -87,43 +83,19 @@ impl<'a> Semantics<'a> {
     /// Makes these runs on the interpreter. If it differs from a learned rule, that is learned again.
     pub fn confirm(&mut self, runs: &[Query], report: &mut Report) -> Result<Confirmation, Trouble> {
         let Some(interpreter) = &self.interpreter else { return Ok(Confirmation::NotAsked) };
-        let original: &Arc<Language> = self.document.analysis.language();
-        let (oracle, stop) = (interpreter.launch(original, 1), self.job.stop());
-        let ask = |query: &Query| match oracle.ask(std::slice::from_ref(query), stop) {
-            Ok(mut answers) if !answers.is_empty() => answers.remove(0),
-            Err(Halt::Broken(fault)) => Answer::Error(fault),
-            _ => Answer::GaveUp("time ran out".into()),
-        };
-        let mut confirmation = Confirmation::Agrees;
-        for query in runs.iter().filter(|query| original.relation(query.relation).admits(&query.inputs)) {
-            let (by_rules, answer) = (self.language.run(query, FUEL), ask(query));
-            let is_endless = matches!(by_rules, Answer::GaveUp(_));
-            if answer.contradicts(&by_rules) || is_endless && answer.outputs().is_some() {
-                let shown = render::counterexample(original, query, &by_rules, &answer);
-                let culprit = blame(&self.language, query, &ask);
-                drop(oracle);
-                return self.repair(culprit, &shown, report);
-            } else if matches!(answer, Answer::Error(_)) || !answer.is_definite() && !is_endless {
-                let said = render::answer(original, query.relation, &answer);
-                confirmation = Confirmation::Silent(format!("the interpreter gives {said}"));
+        let process = interpreter.launch(self.document.analysis.language(), 1);
+        let comparison = solving::compare(&self.language, runs, &process, self.job.stop());
+        drop(process);
+        let (wrong, id, witness) = match comparison {
+            Comparison::Agrees => return Ok(Confirmation::Agrees),
+            Comparison::Silent(why) => return Ok(Confirmation::Silent(why)),
+            Comparison::Differs(wrong, Some((id, run)))
+                if self.learned.contains(&id) && self.repairs < MOST_REPAIRS =>
+            {
+                (wrong, id, run)
             }
-        }
-        Ok(confirmation)
-    }
-
-    fn repair(
-        &mut self,
-        culprit: Option<(RuleId, Query)>,
-        shown: &str,
-        report: &mut Report,
-    ) -> Result<Confirmation, Trouble> {
-        let Some((id, witness)) = culprit else {
-            return Ok(Confirmation::Differs(format!("the rules and the interpreter differ on {shown}")));
+            Comparison::Differs(wrong, _) => return Ok(Confirmation::Differs(wrong)),
         };
-        let wrong = format!("the rule for {} is wrong on {shown}", rule_name(self.document.analysis.language(), id));
-        if !self.learned.contains(&id) || self.repairs == MOST_REPAIRS {
-            return Ok(Confirmation::Differs(wrong));
-        }
         report.remark(&format!("note: {wrong}; learning it again"));
         self.repairs += 1;
         self.session.dispute(&self.document.analysis, id, witness);
@@ -132,16 +104,7 @@ impl<'a> Semantics<'a> {
 
     /// The names of the learned rules that these constraints rest on.
     pub fn learned_in(&self, constraints: &[Constraint]) -> Vec<String> {
-        let used = rules_used(&self.language, constraints).into_iter().filter(|id| self.learned.contains(id));
-        used.map(|id| rule_name(&self.language, id)).collect()
-    }
-}
-
-/// What "proved" rests on.
-pub fn basis(learned: &[String]) -> String {
-    match learned {
-        [] => "this rests on the file's rules".into(),
-        _ => format!("this rests on the rules, of which these were learned from samples: {}", learned.join(" ")),
+        solving::learned_in(&self.language, &self.learned, constraints)
     }
 }
 

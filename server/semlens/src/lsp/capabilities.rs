@@ -21,6 +21,7 @@ pub struct Abilities {
     pub refreshes_hints: bool,
     /// It says that it cannot refresh hints, so it goes on showing old ones.
     pub keeps_hints: bool,
+    pub refreshes_lenses: bool,
     pub snippets: bool,
     /// It asks for a hint's tooltip when that is to be shown.
     pub resolves_tooltips: bool,
@@ -53,6 +54,7 @@ impl Abilities {
             applies_edits: workspace.apply_edit == Some(true),
             refreshes_hints: refresh == Some(true),
             keeps_hints: refresh == Some(false),
+            refreshes_lenses: workspace.code_lens.and_then(|lens| lens.refresh_support) == Some(true),
             snippets: document.completion.and_then(|it| it.completion_item?.snippet_support) == Some(true),
             resolves_tooltips: hint.properties.iter().any(|property| property == "tooltip"),
             configuration: workspace.configuration == Some(true),
@@ -96,6 +98,7 @@ pub fn offered(abilities: &Abilities) -> ServerCapabilities {
         document_formatting_provider: Some(OneOf::Left(true)),
         inlay_hint_provider: Some(OneOf::Right(InlayHintServerCapabilities::Options(hints))),
         code_action_provider: Some(if abilities.action_literals { actions.into() } else { true.into() }),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
         execute_command_provider: Some(ExecuteCommandOptions {
             commands: commands::ALL.map(String::from).into(),
             ..Default::default()

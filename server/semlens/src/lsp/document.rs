@@ -1,6 +1,7 @@
 //! An open document: its latest text, and what is known of its rules.
 
-use std::collections::HashMap;
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -10,6 +11,7 @@ use semlens_lint::Analysis;
 use semlens_session::{Cache, Session};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
+use super::attempt::{Basis, Standing};
 use super::snapshot::Snapshot;
 use super::text::{Encoding, Text};
 
@@ -23,10 +25,15 @@ pub struct Document {
     pub session: Session,
     /// What a client that cannot refresh hints was last given, by relation and production.
     pub served_hints: Mutex<HashMap<(Name, Name), String>>,
+    /// For each `synth-fun` that the user has asked to solve.
+    pub goals: Mutex<BTreeMap<String, Goal>>,
     latest: Mutex<Arc<Revision>>,
     /// Held while a text is read, so that fast typing takes one core at most.
     reading: Mutex<()>,
 }
+
+/// A search that has ended comes with what it went by.
+type Goal = (Standing, Option<Arc<Basis>>);
 
 /// One version of the text. It is read when that is first needed.
 pub struct Revision {
@@ -52,7 +59,8 @@ impl Document {
         let path = path_of(&item.uri);
         let session = Session::new(path.as_deref().and_then(Cache::of_user).map(Cache::with_failures));
         let latest = Mutex::new(Revision::new(item.version, Text::new(&item.text, encoding)));
-        Document { uri: item.uri, path, session, served_hints: Mutex::default(), latest, reading: Mutex::default() }
+        let (served_hints, goals, reading) = Default::default();
+        Document { uri: item.uri, path, session, served_hints, goals, latest, reading }
     }
 
     pub fn edit(&self, version: i32, changes: &[TextDocumentContentChangeEvent]) {
@@ -89,6 +97,13 @@ impl Document {
                 return snapshot;
             }
         }
+    }
+
+    /// Where each `synth-fun` stands, without the results that were reached for another problem or by other rules.
+    pub fn standings(&self, analysis: &Analysis) -> BTreeMap<String, Standing> {
+        let (goals, today) = (lock(&self.goals).clone(), LazyCell::new(|| Basis::new(&self.session, analysis)));
+        let current = goals.into_iter().filter(|(_, (_, basis))| basis.as_ref().is_none_or(|it| it.is_like(&today)));
+        current.map(|(goal, (standing, _))| (goal, standing)).collect()
     }
 
     /// The last part of the URI.

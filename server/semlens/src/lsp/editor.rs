@@ -9,7 +9,7 @@ use tokio::runtime::Handle;
 use tokio::sync::{Notify, mpsc};
 use tokio::task::JoinHandle;
 use tower_lsp::lsp_types::notification::{Notification, ShowMessage};
-use tower_lsp::lsp_types::request::Request;
+use tower_lsp::lsp_types::request::{CodeLensRefresh, Request};
 use tower_lsp::lsp_types::{MessageType, ShowMessageParams};
 use tower_lsp::{Client, jsonrpc};
 
@@ -80,6 +80,12 @@ impl Editor {
 
     pub fn hints_changed(&self) {
         self.hints_changed.notify_one();
+    }
+
+    pub fn lenses_changed(&self) {
+        if self.abilities.refreshes_lenses {
+            self.ask::<CodeLensRefresh>(());
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! One thread takes the client's messages in order, and applies edits at once. Requests are answered on other threads,
 //! each from a snapshot of the text. Each open document has a driver, which starts runs and reports what they find.
 
+mod attempt;
 mod capabilities;
 mod consent;
 mod document;

@@ -17,7 +17,7 @@ use super::driver::Message;
 use super::editor::Editor;
 use super::extensions::{FocusParams, Semantics, SemanticsParams};
 use super::features::{
-    actions, commands, completion, folding, formatting, hints, hover, navigation, rename, semantics, signature,
+    actions, commands, completion, folding, formatting, goals, hints, hover, navigation, rename, semantics, signature,
     symbols, tokens,
 };
 use super::workspace::Workspace;
@@ -236,6 +236,10 @@ impl LanguageServer for Server {
 
     async fn inlay_hint_resolve(&self, hint: InlayHint) -> Result<InlayHint> {
         hints::resolve(self.workspace()?, hint).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.workspace()?.read(&params.text_document.uri, move |context| Some(goals::lenses(context))).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {

@@ -97,10 +97,16 @@ impl Session {
         self.sources.outdate();
     }
 
+    /// Works with a fresh start of the interpreter that was last noticed, if there is one.
+    pub fn consult<T>(&self, analysis: &Analysis, work: impl FnOnce(&dyn Oracle) -> T) -> Option<T> {
+        let (interpreter, _running) = (self.sources.interpreter()?, self.sources.running());
+        let process = interpreter.launch(analysis.language(), 1);
+        Some(work(&process))
+    }
+
     /// The answer of the interpreter that was last noticed, if there is one.
     pub fn ask(&self, analysis: &Analysis, query: &Query, stop: &Stop) -> Option<Answer> {
-        let (interpreter, _running) = (self.sources.interpreter()?, self.sources.running());
-        let answers = interpreter.launch(analysis.language(), 1).ask(std::slice::from_ref(query), stop);
+        let answers = self.consult(analysis, |oracle| oracle.ask(std::slice::from_ref(query), stop))?;
         match answers {
             Ok(mut answers) => answers.pop(),
             Err(Halt::Broken(fault)) => Some(Answer::Error(fault)),

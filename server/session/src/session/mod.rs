@@ -24,6 +24,7 @@ pub(crate) use futile::Futile;
 use memory::Memory;
 pub(crate) use record::Key;
 pub use results::{Ending, Event, Results, RuleReport, RuleStatus, State};
+use semlens_ide::problem::{self, Digest};
 use semlens_language::{Language, RuleId, Span};
 use semlens_lint::Analysis;
 use semlens_oracle::Stop;
@@ -146,8 +147,8 @@ impl Session {
         View::new(&memory, analysis).report(id)
     }
 
-    /// Whether a run on one version does all that another needs: they differ only in comments, in layout, and in
-    /// written rules that are known to agree with the interpreter.
+    /// Whether a run on one version does all that another needs: they differ only in comments, in layout, in
+    /// written rules that are known to agree with the interpreter, and in constraints that no solution is stated for.
     pub fn covers(&self, running: &Analysis, edited: &Analysis) -> bool {
         let (old, new) = (running.language(), edited.language());
         let is_covered = |status: &RuleStatus| {
@@ -157,7 +158,13 @@ impl Session {
             };
             status.state == State::Agrees || Key::of(new, status.id).find(old).is_some_and(is_same)
         };
-        same_grammar(old, new) && old.functions == new.functions && self.rules(edited).iter().all(is_covered)
+        let [before, after] = [running, edited].map(|analysis| analysis.source());
+        // The constraints matter to a run only where a solution is held to them.
+        let is_same_problem = problem::solutions(after).next().is_none() || Digest::of(before) == Digest::of(after);
+        is_same_problem
+            && same_grammar(old, new)
+            && old.functions == new.functions
+            && self.rules(edited).iter().all(is_covered)
     }
 
     /// How many requests the latest run sent to the interpreter.

@@ -1,5 +1,6 @@
 //! One thread for each open document: it decides when to run, and keeps the client up to date.
 
+mod goals;
 mod idle;
 mod inbox;
 mod progress;
@@ -17,8 +18,10 @@ use semlens_session::{Change, Ending, STACK_SIZE};
 use state::State;
 use tower_lsp::lsp_types::{ProgressToken, Range};
 
+use super::attempt::Found;
 use super::document::{Document, Revision};
 use super::editor::Editor;
+use crate::solving::Failure;
 
 pub enum Message {
     Edited,
@@ -27,6 +30,9 @@ pub enum Message {
     Focus(Range),
     Learn,
     LearnAgain(Again),
+    /// Names a `synth-fun`.
+    Solve(String),
+    Solved(Result<Found, Failure>),
     Cancel,
     CancelProgress(ProgressToken),
     /// The user allows the interpreter that the text names, provided that it is this one.

@@ -1,4 +1,4 @@
-//! The standard progress report of a run.
+//! The standard progress report of a run, or of a search for a term.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -17,30 +17,31 @@ const GAP: Duration = Duration::from_millis(50);
 /// The report ends when this and its meters are dropped.
 pub struct Progress {
     token: ProgressToken,
-    counts: watch::Sender<Counts>,
+    news: watch::Sender<News>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Counts {
-    finished: usize,
-    total: usize,
+#[derive(Clone, Default, PartialEq, Eq)]
+struct News {
+    message: String,
+    percentage: Option<u32>,
 }
 
 /// Moves a report on from the thread of its run.
 pub struct Meter {
-    counts: watch::Sender<Counts>,
+    news: watch::Sender<News>,
     total: usize,
 }
 
 impl Progress {
-    pub fn begin(editor: &Arc<Editor>, file: &str) -> Progress {
+    /// Work of unknown length has no `percentage`.
+    pub fn begin(editor: &Arc<Editor>, title: &str, percentage: Option<u32>) -> Progress {
         static TOKENS: AtomicU64 = AtomicU64::new(1);
         let token = ProgressToken::String(format!("semlens/run/{}", TOKENS.fetch_add(1, Ordering::Relaxed)));
-        let (counts, changes) = watch::channel(Counts::default());
+        let (news, changes) = watch::channel(News::default());
         if editor.abilities.progress {
-            editor.spawn(report(editor.clone(), token.clone(), format!("Checking {}", inert(file)), changes));
+            editor.spawn(report(editor.clone(), token.clone(), (inert(title), percentage), changes));
         }
-        Progress { token, counts }
+        Progress { token, news }
     }
 
     pub fn has_token(&self, token: &ProgressToken) -> bool {
@@ -48,7 +49,7 @@ impl Progress {
     }
 
     pub fn meter(&self) -> Meter {
-        Meter { counts: self.counts.clone(), total: 0 }
+        Meter { news: self.news.clone(), total: 0 }
     }
 }
 
@@ -62,12 +63,22 @@ impl Meter {
             Event::Rule { finished, .. } => finished,
             Event::Findings => return,
         };
-        let now = Counts { finished, total: self.total };
-        self.counts.send_if_modified(|counts| std::mem::replace(counts, now) != now);
+        let percentage = (100 * finished).checked_div(self.total).map(|share| share as u32);
+        self.say(format!("{finished}/{} productions", self.total), percentage);
+    }
+
+    pub fn say(&self, message: String, percentage: Option<u32>) {
+        let now = News { message, percentage };
+        self.news.send_if_modified(|news| std::mem::replace(news, now.clone()) != now);
     }
 }
 
-async fn report(editor: Arc<Editor>, token: ProgressToken, title: String, mut changes: watch::Receiver<Counts>) {
+async fn report(
+    editor: Arc<Editor>,
+    token: ProgressToken,
+    (title, mut percentage): (String, Option<u32>),
+    mut changes: watch::Receiver<News>,
+) {
     let created = editor.ask::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: token.clone() });
     if !matches!(created.await, Ok(Ok(()))) {
         return;
@@ -77,13 +88,12 @@ async fn report(editor: Arc<Editor>, token: ProgressToken, title: String, mut ch
         editor.notify::<notification::Progress>(ProgressParams { token: token.clone(), value });
     };
     let cancellable = Some(true);
-    send(WorkDoneProgress::Begin(WorkDoneProgressBegin { title, cancellable, message: None, percentage: Some(0) }));
-    // The percentage may not fall, though a run that replaces another counts from nothing.
-    let mut percentage = Some(0);
+    send(WorkDoneProgress::Begin(WorkDoneProgressBegin { title, cancellable, message: None, percentage }));
     while changes.changed().await.is_ok() {
-        let Counts { finished, total } = *changes.borrow_and_update();
-        percentage = percentage.max((100 * finished).checked_div(total).map(|share| share as u32));
-        let message = Some(format!("{finished}/{total} productions"));
+        let news = changes.borrow_and_update().clone();
+        // The percentage may not fall, though a run that replaces another counts from nothing.
+        percentage = percentage.max(news.percentage);
+        let message = Some(news.message);
         send(WorkDoneProgress::Report(WorkDoneProgressReport { cancellable, message, percentage }));
         tokio::time::sleep(GAP).await;
     }

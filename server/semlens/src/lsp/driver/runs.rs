@@ -133,7 +133,8 @@ impl State {
         let has_interpreter = interpreter.is_some();
         let again = if has_interpreter { std::mem::take(&mut self.again) } else { Vec::new() };
         let options = self.options(&again);
-        let progress = self.progress.get_or_insert_with(|| Progress::begin(&self.editor, &self.document.name()));
+        let title = format!("Checking {}", self.document.name());
+        let progress = self.progress.get_or_insert_with(|| Progress::begin(&self.editor, &title, Some(0)));
         let (document, reporter, inbox) = (self.document.clone(), self.reporter.clone(), self.inbox.clone());
         let (stop, mut meter) = (Stop::default(), progress.meter());
         let (text, run_stop) = (snapshot.clone(), stop.clone());
@@ -215,6 +216,7 @@ impl State {
     pub fn close(mut self) {
         self.interrupt();
         self.progress = None;
+        self.end_solving();
         self.idle.join();
         if let Some(run) = self.run {
             let _ = run.thread.join();

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use semlens_session::file::SourceFile;
 use semlens_session::{Change, Interpreter, Watch};
 
+use super::goals::Goals;
 use super::idle::Idle;
 use super::progress::Progress;
 use super::report::Reporter;
@@ -42,6 +43,7 @@ pub struct State {
     pub watch: Option<(Watch, Option<Interpreter>)>,
     pub run: Option<Run>,
     pub idle: Idle,
+    pub goals: Goals,
     /// When the next run starts, once the one before it has ended.
     pub due: Option<Instant>,
     pub again: Vec<Again>,
@@ -85,6 +87,7 @@ impl State {
             watch: None,
             run: None,
             idle: Idle::default(),
+            goals: Goals::default(),
             due: None,
             again: Vec::new(),
             progress: None,
@@ -119,9 +122,13 @@ impl State {
                 self.on_command(unsolved);
             }
             Message::LearnAgain(again) => self.on_command(vec![again]),
+            Message::Solve(goal) => self.want_solved(goal),
+            Message::Solved(result) => self.on_solved(result),
+            Message::CancelProgress(token) if self.goals.has_token(&token) => self.cancel_solving(),
             Message::CancelProgress(token) if !self.progress.as_ref().is_some_and(|it| it.has_token(&token)) => {}
             Message::Cancel | Message::CancelProgress(_) => {
                 self.opening = None;
+                self.cancel_solving();
                 self.cancel();
             }
             Message::Trust(shown) => self.grant_trust(shown),
@@ -146,6 +153,7 @@ impl State {
         }
         let trust = self.poll_trust();
         self.start_if_due();
+        self.tend_goals();
         let report = self.reporter.publish();
         [report, trust, self.test_if_idle(), self.opening, self.due.filter(|_| self.run.is_none())]
             .into_iter()
@@ -199,7 +207,7 @@ impl State {
         }
     }
 
-    fn on_command(&mut self, again: Vec<Again>) {
+    pub fn on_command(&mut self, again: Vec<Again>) {
         self.opening = None;
         self.adopt_interpreter(&self.snapshot.clone());
         self.ask_again();

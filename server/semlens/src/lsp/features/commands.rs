@@ -11,7 +11,7 @@ use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
 use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, MessageType, Url};
 
 use super::actions::{self, Ticket};
-use super::{Context, accept, evaluate};
+use super::{Context, accept, evaluate, goals};
 use crate::lsp::driver::{Again, Message};
 use crate::lsp::settings::seconds;
 use crate::lsp::workspace::{Workspace, outdated};
@@ -22,12 +22,26 @@ const ACCEPT_ALL: &str = "semlens.acceptAll";
 const REPLACE_ALL: &str = "semlens.replaceAll";
 pub const EVALUATE: &str = "semlens.evaluate";
 pub const TRUST: &str = "semlens.trust";
-const CANCEL: &str = "semlens.cancel";
+pub const SOLVE: &str = "semlens.solve";
+pub const WRITE_SOLUTION: &str = "semlens.writeSolution";
+pub const CANCEL: &str = "semlens.cancel";
 const REVOKE_TRUST: &str = "semlens.revokeTrust";
 pub const APPLY_ACTION: &str = "semlens.applyAction";
-pub const ALL: [&str; 9] =
-    [LEARN, LEARN_AGAIN, ACCEPT_ALL, REPLACE_ALL, EVALUATE, CANCEL, TRUST, REVOKE_TRUST, APPLY_ACTION];
+pub const ALL: [&str; 11] = [
+    LEARN,
+    LEARN_AGAIN,
+    ACCEPT_ALL,
+    REPLACE_ALL,
+    EVALUATE,
+    SOLVE,
+    WRITE_SOLUTION,
+    CANCEL,
+    TRUST,
+    REVOKE_TRUST,
+    APPLY_ACTION,
+];
 
+const NO_ANSWER: &str = "no term was found for the constraints and the rules as they are now; solve first";
 /// How much longer than the last one a search may take when it is asked for again.
 const MORE_TIME: u32 = 4;
 
@@ -75,12 +89,23 @@ async fn on_document(workspace: &Workspace, command: &str, arguments: &[Value]) 
             let answers = workspace.read(&uri, move |context| Some(evaluate::evaluate(context, &line)));
             return answers.await?.ok_or_else(|| not_open(&uri))?.map(Some);
         }
+        SOLVE => send(Message::Solve(goal(workspace, &uri, arguments).await?)),
+        WRITE_SOLUTION => {
+            let goal = goal(workspace, &uri, arguments).await?;
+            let written = apply(workspace, &uri, "Write the solution", move |it| goals::solution_edits(it, &goal));
+            Some(written.await?.ok_or_else(|| Error::invalid_params(NO_ANSWER))?)
+        }
         TRUST if arguments.len() == 1 => send(Message::Trust(None)),
         TRUST => send(Message::Trust(Some(argument(arguments, 1, "the words of a command")?))),
         REVOKE_TRUST => send(Message::RevokeTrust),
         _ => send(Message::Cancel),
     };
     done.map(|()| None).ok_or_else(|| not_open(&uri))
+}
+
+async fn goal(workspace: &Workspace, uri: &Url, arguments: &[Value]) -> Result<String> {
+    let name = (arguments.len() > 1).then(|| argument(arguments, 1, "the name of a `synth-fun`")).transpose()?;
+    workspace.read(uri, move |context| Some(goals::named(context, name))).await?.ok_or_else(|| not_open(uri))?
 }
 
 async fn again(workspace: &Workspace, uri: &Url, arguments: &[Value]) -> Result<Again> {

@@ -8,6 +8,7 @@ pub mod diagnostics;
 mod evaluate;
 pub mod folding;
 pub mod formatting;
+pub mod goals;
 pub mod hints;
 pub mod hover;
 pub mod navigation;

@@ -1,4 +1,4 @@
-//! Which code actions there are at a place: accept rules, mend findings, learn again, allow the interpreter.
+//! Which code actions there are at a place: accept rules, mend findings, learn again, solve, allow the interpreter.
 
 use semlens_ide::{Code, Finding, Fix, TextEdit, edit, render, rule_name};
 use semlens_language::{RuleId, Span};
@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::{CodeActionKind, Command};
 
 use crate::lsp::consent::{self, Standing};
 use crate::lsp::editor::inert;
-use crate::lsp::features::{Context, accept, commands, evaluate};
+use crate::lsp::features::{Context, accept, commands, evaluate, goals};
 
 pub const ACCEPT_ALL: CodeActionKind = CodeActionKind::new("source.acceptRules.semlens");
 /// The most characters of a rule or a run in a title.
@@ -44,6 +44,7 @@ pub(super) fn actions(context: &Context, results: &Results, span: Span) -> Vec<A
     actions.extend(plain.map(|Fix { title, edits }| quickfix(&title, None, Effect::Edit(edits))));
     actions.extend(menu.statuses.iter().filter_map(|status| menu.learn_again(status)));
     actions.extend(menu.statuses.iter().flat_map(|status| menu.start_by_hand(status)));
+    actions.extend(menu.solve());
     actions.extend(menu.evaluate());
     actions.extend(menu.accept_all());
     actions
@@ -143,6 +144,15 @@ impl Menu<'_> {
         ];
         let fixes = fixes.into_iter().filter(|(_, edits)| !edits.is_empty());
         fixes.map(|(title, edits)| quickfix(&title, self.finding(Code::Unsolved, id), Effect::Edit(edits))).collect()
+    }
+
+    /// What the code lenses offer, for a client that has none.
+    fn solve(&self) -> Vec<Action> {
+        let offers = goals::offers_at(self.context, self.span).into_iter();
+        let action = |goals::Offer { title, command, edits }| {
+            quickfix(&title, None, if edits.is_empty() { Effect::Run(command) } else { Effect::Edit(edits) })
+        };
+        offers.map(action).collect()
     }
 
     fn evaluate(&self) -> Option<Action> {
