@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Project, assert_contains};
+use crate::support::{Project, assert_contains, with_enough_time};
 
 /// A language of integers with one input, whose interpreter is the given Python `case`s of `run(term, x)`.
 pub fn project(productions: &str, rules: &str, cases: &[&str]) -> Project {
@@ -115,14 +115,16 @@ fn a_rule_that_is_out_of_reach_is_shown_as_far_as_it_got() {
         "import zlib\nfrom protocol import serve\n\
          serve({'E.Sem': lambda _, inputs: {'next': inputs['x'] + 1, 'sum': zlib.crc32(str(inputs['x']).encode())}})",
     );
-    let problems =
-        project.run(&["check", "calc.sem", "--format", "json", "--timeout", "4"]).expect_status(1).problems();
-    let problem = problems.iter().find(|problem| problem["production"] == "$hash").unwrap();
-    assert_eq!(problem["code"], "unsolved");
-    let message = problem["message"].as_str().unwrap().to_owned();
-    for part in ["next = x + 1", "no expression was found for sum", "$hash with x = ", "define-fun"] {
-        assert_contains(&message, part);
-    }
+    with_enough_time(|seconds| {
+        let check = ["check", "calc.sem", "--no-cache", "--format", "json", "--timeout", &seconds.to_string()];
+        let problems = project.run(&check).expect_status(1).problems();
+        let problem = problems.iter().find(|problem| problem["production"] == "$hash").unwrap();
+        assert_eq!(problem["code"], "unsolved");
+        let message = problem["message"].as_str().unwrap().to_owned();
+        for part in ["next = x + 1", "no expression was found for sum", "$hash with x = ", "define-fun"] {
+            assert_contains(&message, part);
+        }
+    });
 }
 
 #[test]
