@@ -45,17 +45,23 @@ pub fn cost(expr: &Expr) -> usize {
                 | Op::BvSgt
                 | Op::BvSle
                 | Op::BvSge
-                    if args.iter().any(|arg| matches!(arg, Expr::App(Op::Ite, _))) =>
+                    if args.iter().any(has_cases) =>
                 {
                     8
                 }
                 // A function of one argument twice mimics something plainer.
                 Op::Call(_) if args.len() > 1 && args[0] == args[1] => 5,
+                Op::Call(function)
+                    if function.result == Sort::Bool && !args.iter().flat_map(Expr::vars).all_unique() =>
+                {
+                    5
+                }
                 // And so does a flag of an operation on a constant.
                 Op::Call(function) if function.result == Sort::Bool && args.iter().any(is_odd_argument) => 3,
                 Op::BvShl | Op::BvAshr | Op::BvLshr | Op::BvAdd if args[0] == args[1] => 4,
                 // Equating two tests mostly mimics a disjunction of cases that exclude each other.
                 Op::Eq | Op::Xor if args.iter().all(|arg| matches!(arg, Expr::App(Op::Is(_) | Op::Eq, _))) => 4,
+                Op::Eq if args.iter().all(|arg| any(arg, &|part| matches!(part, Expr::App(Op::Abs, _)))) => 4,
                 _ => 1,
             };
             own + args.iter().map(cost).sum::<usize>()

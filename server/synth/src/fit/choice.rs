@@ -7,12 +7,15 @@ use super::copies::{Copies, Leaf};
 use super::problem::Problem;
 use super::tree::{Tree, smallest};
 use crate::build::ite;
+use crate::schedule::Effort;
 use crate::solver::Scope;
 use crate::table::Rows;
 use crate::technique::{Piece, decision_list};
 
 /// The cost of a tree of two leaves and one plain test.
 const ONE_TEST: usize = 9;
+/// The dearest test for the base case of a recursion.
+const PLAIN_TEST: usize = 5;
 
 /// A conditional whose branches are `Var::Input`s, each the place of an option.
 pub struct Choice {
@@ -74,6 +77,25 @@ impl Choice {
             decision_list(&problem.solver(&[], &view, &Sort::Bool), pieces.clone(), &observed.known, scope)
         })?;
         Some(Choice { conditions, options })
+    }
+
+    /// The rows in which a recursion has nothing left to go on with, against the others. It copies nothing.
+    pub fn of_base_case(problem: &Problem) -> Option<Choice> {
+        let (observed, run) = (problem.observed, problem.observed.plan.next_turn()?);
+        let outcomes = &observed.runs[run].outcomes;
+        let base = observed.known.minus(&outcomes.results.or(&outcomes.failed()));
+        let view = problem.all().into_iter().filter(|place| !observed.is_of_next_turn(*place)).collect_vec();
+        let scope = Scope::new(Effort::Light).within(PLAIN_TEST);
+        let test = problem.solver(&[], &view, &Sort::Bool).separate(&base, &observed.known.minus(&base), scope)?;
+        let [first, second] = [0, 1].map(|place| Expr::Var(Var::Input(place)));
+        let options = vec![vec![None; observed.goals.len()]; 2];
+        (!test.is_constant())
+            .then(|| Choice { conditions: ite(&observed.table.spelled_out(&test.expr), &first, &second), options })
+    }
+
+    /// Whether its branches may have conditionals of their own, since no copies show that these are all the cases.
+    pub fn is_open(&self) -> bool {
+        self.options.iter().flatten().all(Option::is_none)
     }
 
     /// The output as a choice between copies.

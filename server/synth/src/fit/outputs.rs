@@ -121,7 +121,7 @@ impl Outputs<'_> {
     }
 
     fn choose(&mut self) {
-        self.choice = Choice::find(self.problem, &self.open());
+        self.choice = Choice::find(self.problem, &self.open()).or_else(|| Choice::of_base_case(self.problem));
         for output in self.open() {
             let copied = self.choice.as_ref().and_then(|choice| choice.copied(output));
             if let Some(term) = copied.and_then(|expr| self.problem.observed.table.meeting(self.goal(output), &expr)) {
@@ -265,7 +265,8 @@ impl Outputs<'_> {
                 *solver.hints.borrow_mut() = flags.chain(&self.hints).take(PARTS).cloned().collect();
                 let scope = scope.within(if cost == usize::MAX { cost } else { cost - 1 });
                 let in_branches = || {
-                    let mut branch = |rows: &_| Some(solver.solve(&goal.within(rows), scope.without_cases())?.expr);
+                    let scope = Scope { has_cases: self.choice.as_ref()?.is_open(), ..scope };
+                    let mut branch = |rows: &_| Some(solver.solve(&goal.within(rows), scope)?.expr);
                     let term = solver.meeting(goal, &self.choice.as_ref()?.around(self.problem, &mut branch)?)?;
                     (term.cost() <= scope.limit).then_some((term, CHOICE))
                 };

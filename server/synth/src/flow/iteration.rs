@@ -51,7 +51,10 @@ impl PlanSource for Iterations {
                 .collect(),
             false => vec![(heads, others)],
         };
-        let lists = roles.iter().flat_map(|(heads, bodies)| Schemes::new(lab, &observed, heads, bodies).all());
+        let schemes = roles.iter().map(|(heads, bodies)| Schemes::new(lab, &observed, heads, bodies)).collect_vec();
+        // Where a child gives a list, a number is hardly what the loop goes through.
+        let has_list = schemes.iter().any(|it| it.values.iter().any(|value| it.is_list(value)));
+        let lists = schemes.iter().flat_map(|it| it.all(has_list));
         let ranked = lists.flat_map(|list| list.into_iter().enumerate()).sorted_by_key(|(rank, _)| *rank);
         let plans = ranked.filter_map(|(_, plan)| wiring.in_order(&plan)).unique().take(SCHEMES * most).collect();
         Ok(best_of(lab, &observed, &examples, plans)?.into_iter().map(|(_, plan)| plan).take(most).collect())
@@ -98,11 +101,15 @@ impl<'a> Schemes<'a> {
         Schemes { lab, observed, start, values, bodies }
     }
 
+    fn is_list(&self, (over, whole, sort): &(Over, Expr, Sort)) -> bool {
+        matches!(over, Over::Child(_)) && ring(sort).is_none() && !self.elements(whole, sort).is_empty()
+    }
+
     /// One list for each thing to go through and each input that gets its elements, the likeliest first.
-    fn all(&self) -> Vec<Vec<Plan>> {
+    fn all(&self, only_lists: bool) -> Vec<Vec<Plan>> {
         let keys = self.bodies.iter().flat_map(|(_, id)| self.start.keys(*id)).unique().collect_vec();
         let mut lists = Vec::new();
-        for (over, whole, sort) in &self.values {
+        for (over, whole, sort) in self.values.iter().filter(|value| !only_lists || self.is_list(value)) {
             for ((element, own), (key, _)) in
                 self.elements(whole, sort).into_iter().cartesian_product(&keys).filter(|(a, b)| a.1 == b.1.clone())
             {

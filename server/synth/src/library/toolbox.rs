@@ -39,6 +39,13 @@ impl<'a> Toolbox<'a> {
     pub fn new(values: Values<'a>, shelf: &'a Shelf, library: &'a Library) -> Toolbox<'a> {
         let functions = values.language.functions.iter().chain(&library.functions).unique();
         let operator = |function: &Arc<Function>| {
+            // It may be one of the prelude's, which has a fast way once that has been read.
+            function
+                .params
+                .iter()
+                .map(|param| &param.sort)
+                .chain([&function.result])
+                .for_each(|sort| drop(own(values, shelf, sort)));
             // What a function makes of a dynamic value is as good as a field of it.
             let is_view = matches!(&function.params[..], [only] if matches!(only.sort, Sort::Datatype(_)) && List::of(values.language, &only.sort).is_none())
                 && function.params[0].sort != function.result;
@@ -66,10 +73,7 @@ impl<'a> Toolbox<'a> {
     fn select(&self, sorts: &[Sort]) -> Selection {
         let (values, mut all) = (self.values, self.functions.clone());
         for (sort, theory) in sorts.iter().filter_map(|sort| Some((sort, values.theory(sort)?))) {
-            all.extend_from_slice(&self.shelf.get(values.language, (sort, None), |out| {
-                theory.operators(values, sort, out);
-                prelude::functions(sort, out);
-            }));
+            all.extend_from_slice(&own(values, self.shelf, sort));
             for other in sorts.iter().filter(|other| *other != sort) {
                 all.extend_from_slice(&self.shelf.get(values.language, (sort, Some(other)), |out| {
                     theory.conversions(sort, other, out);
@@ -83,6 +87,14 @@ impl<'a> Toolbox<'a> {
             .unique_by(|operator| (operator.body.clone(), operator.args.clone(), operator.role == Role::Step))
             .collect()
     }
+}
+
+/// The operators of one sort.
+fn own(values: Values, shelf: &Shelf, sort: &Sort) -> Selection {
+    shelf.get(values.language, (sort, None), |out| {
+        values.theory(sort).into_iter().for_each(|theory| theory.operators(values, sort, out));
+        prelude::functions(sort, out);
+    })
 }
 
 #[cfg(test)]

@@ -43,7 +43,7 @@ pub fn updates(relation: &Relation, runs: &[(&[Value], &[Value])]) -> Vec<Option
         let has_rival =
             (0..inputs.len()).any(|other| *sort != Sort::Bool && 2 * only(other, input) > only(input, other));
         let is_kept = kept >= if *sort == Sort::Bool { KEPT_FLAG } else { KEPT } && !has_rival;
-        let is_likely = is_in_place || is_store || is_kept;
+        let is_likely = is_in_place && !has_rival || is_store || is_kept;
         let is_named_alike = outputs[output].name.contains(&*inputs[input].name);
         (Reverse((kept + SAME_PLACE * usize::from(is_in_place), is_named_alike)), output, input, is_likely)
     });

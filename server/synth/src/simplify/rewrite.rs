@@ -5,7 +5,7 @@ use dashu_int::ops::PowerOfTwo;
 use itertools::Itertools;
 use semlens_language::{BitVec, Env, Expr, Op, Sort, Value};
 
-use crate::build::{binary, bitvec, connect, ite, not, sum, unary};
+use crate::build::{binary, bitvec, connect, int, ite, not, sum, unary};
 use crate::expr::{number_in, rewritten};
 
 pub fn rewrite(expr: &Expr) -> Expr {
@@ -66,6 +66,12 @@ fn step(expr: &Expr) -> Option<Expr> {
             let narrowed = |arm: &Expr| rewrite(&unary(Extract(*high, 0), arm));
             ite(&arms[0], &narrowed(&arms[1]), &narrowed(&arms[2]))
         }
+        (Eq, [Expr::App(Mul, factors), zero]) if *zero == int(0) => {
+            connect(Or, factors.iter().map(|it| binary(Eq, it, zero)))
+        }
+        (BvAshr, [value, by]) if vector(by).is_some_and(|it| *it.bits() >= it.width().into()) => {
+            binary(BvAshr, value, &bitvec(vector(by)?.width(), vector(by)?.width() - 1))
+        }
         (BvUgt, [value, zero]) if vector(zero).is_some_and(|it| it.bits().is_zero()) => not(&binary(Eq, value, zero)),
         (BvUle, [value, zero]) if vector(zero).is_some_and(|it| it.bits().is_zero()) => binary(Eq, value, zero),
         // A test is written for the case in which it gives something.
@@ -76,8 +82,11 @@ fn step(expr: &Expr) -> Option<Expr> {
         {
             ite(&not(test), otherwise, then)
         }
+        (Ite, [Expr::App(Or, tests), Expr::Const(zero), Expr::Const(_)]) if *zero == Value::int(0) => {
+            ite(&connect(And, tests.iter().map(not)), &args[2], &args[1])
+        }
         (Ite, [test @ Expr::App(And, tests), then, otherwise])
-            if tests.iter().all(|it| matches!(it, Expr::App(Not, _))) =>
+            if !is_constant(otherwise) && tests.iter().all(|it| matches!(it, Expr::App(Not, _))) =>
         {
             ite(&not(test), otherwise, then)
         }

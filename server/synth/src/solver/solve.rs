@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 
 use rustc_hash::FxHashMap;
-use semlens_language::{Expr, Sort, Value};
+use semlens_language::{Expr, Op, Sort, Value};
 use semlens_oracle::Stop;
 
 use super::blocks::Blocks;
@@ -154,6 +154,10 @@ impl<'a> Solver<'a> {
                 debug_assert!(found.iter().all(|term| goal.is_met_by(term)), "{} misses its goal", listed.name);
                 best = found.map(|term| (term, listed.name)).or(best);
             }
+            if best.as_ref().is_some_and(|(term, _)| is_choice_of_constants(&term.expr)) {
+                self.deadline.set(shared);
+                break;
+            }
             self.deadline.set(shared + share.map_or(0, |share| share.min(self.table.meter.spent() - before)));
         }
         if scope.limit == usize::MAX && scope.depth > 1 || best.is_some() {
@@ -175,6 +179,11 @@ impl<'a> Solver<'a> {
     pub fn meeting(&self, goal: &Goal, expr: &Expr) -> Option<Term> {
         self.table.meeting(goal, expr)
     }
+}
+
+/// Anything shorter would be a trick.
+fn is_choice_of_constants(expr: &Expr) -> bool {
+    matches!(expr, Expr::App(Op::Ite, args) if args[1..].iter().all(|arm| matches!(arm, Expr::Const(_))))
 }
 
 /// The first of the cheapest terms.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
-use semlens_language::{Env, Expr, Function, Language, Op, Sort, Value, Var};
+use semlens_language::{Env, Expr, Function, Language, Name, Op, Sort, Value, Var};
 
 use super::kernel::{self, Column};
 use super::words::{Interner, MISSING, Word, fits_word};
@@ -77,19 +77,22 @@ impl Native {
     }
 }
 
-/// The functions that have a fast way, by their address. Each is kept, so that its address stays its own.
+/// The functions that have a fast way, by their name. A rule that was stored has copies of them.
 #[derive(Default)]
-pub struct Natives(RwLock<FxHashMap<usize, (Arc<Function>, Native)>>);
+pub struct Natives(RwLock<FxHashMap<Name, Vec<Paired>>>);
+
+type Paired = (Arc<Function>, Native);
 
 impl Natives {
     pub fn add(&self, function: &Arc<Function>, native: Native) {
         let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        known.insert(Arc::as_ptr(function) as usize, (function.clone(), native));
+        known.entry(function.name.clone()).or_default().push((function.clone(), native));
     }
 
     pub fn get(&self, function: &Arc<Function>) -> Option<Native> {
         let known = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        known.get(&(Arc::as_ptr(function) as usize)).map(|(_, native)| native.clone())
+        let mut namesakes = known.get(&function.name)?.iter();
+        namesakes.find(|(own, _)| Arc::ptr_eq(own, function) || own == function).map(|(_, native)| native.clone())
     }
 }
 

@@ -41,6 +41,12 @@ impl Technique for Enumeration {
 
     fn find(&self, solver: &Solver, goal: &Goal, scope: Scope) -> Option<Term> {
         let scope = if matches!(self, Enumeration::Small) { scope.light() } else { scope };
+        // Arithmetic that gives only two values mostly mimics a conditional.
+        let is_choice = goal.sort != Sort::Bool
+            && scope.has_cases
+            && goal.rows.count() >= WORKING_ROWS
+            && goal.commonest().len() == 2;
+        let scope = if is_choice && matches!(self, Enumeration::Small) { scope.within(CHEAP + 1) } else { scope };
         let mut rows =
             solver.working_rows(goal, if goal.sort == Sort::Bool { WORKING_TEST_ROWS } else { WORKING_ROWS });
         // The right expression may have been dropped as the twin of a wrong one, so tell them apart and start over.
@@ -53,7 +59,7 @@ impl Technique for Enumeration {
                 let finds = finds(&look)
                     .into_iter()
                     .filter(|expr| cost(expr) <= scope.limit)
-                    .ordered_by(|it| (cost(it), disorder(it)));
+                    .ordered_by(|it| (cost(it), it.vars().into_iter().max(), disorder(it)));
                 for term in finds.take(FINDS).filter_map(|expr| solver.table.eval(&expr)) {
                     let wrong = goal.rows.minus(&goal.rows_met_by(&term));
                     if wrong.is_empty() {
