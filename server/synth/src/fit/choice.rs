@@ -81,9 +81,9 @@ impl Choice {
 
     /// The rows in which a recursion has nothing left to go on with, against the others. It copies nothing.
     pub fn of_base_case(problem: &Problem) -> Option<Choice> {
-        let (observed, run) = (problem.observed, problem.observed.plan.next_turn()?);
-        let outcomes = &observed.runs[run].outcomes;
-        let base = observed.known.minus(&outcomes.results.or(&outcomes.failed()));
+        let observed = problem.observed.plan.next_turn().map(|_| problem.observed)?;
+        let made = observed.runs.iter().map(|run| run.outcomes.results.or(&run.outcomes.failed()));
+        let base = observed.known.minus(&made.reduce(|all, own| all.and(&own))?);
         let view = problem.all().into_iter().filter(|place| !observed.is_of_next_turn(*place)).collect_vec();
         let scope = Scope::new(Effort::Light).within(PLAIN_TEST);
         let test = problem.solver(&[], &view, &Sort::Bool).separate(&base, &observed.known.minus(&base), scope)?;

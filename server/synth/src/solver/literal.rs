@@ -88,8 +88,8 @@ pub fn all(
         cheapest
             .map(|(least, test, args)| {
                 let test = turned(table.operate(test, &args.iter().collect_vec()));
-                let is_odd = matches!(&test.expr, Expr::App(Op::Call(_), _))
-                    || args.iter().any(|arg| matches!(arg.expr, Expr::App(Op::Ite, _)));
+                let is_odd =
+                    matches!(&test.expr, Expr::App(Op::Call(_), _)) || args.iter().any(|arg| arg.expr.size() > 2);
                 Literal::new(&test, if is_odd { least.max(test.cost()) } else { least })
             })
             .collect_vec()

@@ -57,8 +57,12 @@ impl Theory for Strings {
                 .into_iter()
                 .flat_map(move |to| [format!("{it}{to}"), format!("{to}{it}{it}"), format!("{it}{it}{to}{it}2")])
         });
+        // Parsers single out signs, separators, points, exponents and prefixes.
+        let numerals = SPECIAL.chars().chain("eExXb,".chars());
+        let numerals =
+            numerals.flat_map(|it| [format!("1{it}2"), format!("0{it}10"), format!("{it}1234567"), format!("-12{it}")]);
         let long = (3..=20).chain(LENGTHS).map(|length| ('a'..='z').cycle().take(length).collect());
-        alone.chain(inside).chain(at_ends).chain(long).chain(["a\r\n".into()]).map(string).collect()
+        alone.chain(inside).chain(at_ends).chain(numerals).chain(long).chain(["a\r\n".into()]).map(string).collect()
     }
 
     fn near(&self, _: Values, _: &Sort, value: &Value, rng: &mut Rng) -> Option<Value> {

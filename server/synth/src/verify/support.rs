@@ -13,10 +13,10 @@ use crate::report::Failure;
 use crate::sample::mutants;
 
 /// The runs that each branch should have besides those that the rule was fitted to.
-const FRESH: usize = 4;
+const FRESH: usize = 16;
 /// The rounds of changing the runs of the branches that have fewer, and the changes for each branch.
 const ROUNDS: usize = 4;
-const CHANGES: usize = 12;
+const CHANGES: usize = 24;
 /// A candidate that singles out so many odd values, each found by chance, has likely more that were not found.
 const ODD_VALUES: usize = 3;
 
