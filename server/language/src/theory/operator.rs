@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::ops::RangeBounds;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::Evaluated;
@@ -182,7 +183,8 @@ impl PartialOrd for Primitive {
     }
 }
 
-type SortRule = dyn Fn(&[u32], &[Sort]) -> Option<Sort> + Send + Sync;
+/// A value can hold an operator, and so has these traits only if this does.
+type SortRule = dyn Fn(&[u32], &[Sort]) -> Option<Sort> + Send + Sync + RefUnwindSafe;
 
 /// How the sort of a result follows from the indices and the sorts of the arguments.
 #[derive(Clone)]
@@ -193,7 +195,10 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub(super) fn new(text: &str, rule: impl Fn(&[u32], &[Sort]) -> Option<Sort> + Send + Sync + 'static) -> Shape {
+    pub(super) fn new(
+        text: &str,
+        rule: impl Fn(&[u32], &[Sort]) -> Option<Sort> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Shape {
         Shape { text: text.into(), rule: Arc::new(rule) }
     }
 
@@ -212,7 +217,7 @@ impl Shape {
     /// So many arguments of one sort, which passes the test. Without a `result`, they give that sort.
     pub(super) fn alike(
         text: &str,
-        count: impl RangeBounds<usize> + Send + Sync + 'static,
+        count: impl RangeBounds<usize> + Send + Sync + RefUnwindSafe + 'static,
         test: fn(&Sort) -> bool,
         result: Option<Sort>,
     ) -> Shape {
