@@ -66,6 +66,22 @@ fn without_a_solver_nothing_is_proved() {
 }
 
 #[test]
+fn a_loop_with_cvc5_alone_names_what_to_install() {
+    let project = Project::tiny(IMP);
+    let mut command = project.command(&["prove", "tiny.sem", COUNT_UP, MAX]);
+    let ran = Ran::from(command.env("SEMLENS_SOLVER", "cvc5").output().unwrap()).expect_status(1);
+    assert_contains(&ran.stdout, "unknown: a proof about a loop takes z3; install that");
+}
+
+#[test]
+fn a_counterexample_is_as_plain_as_can_be() {
+    let text = "(declare-term-types ((E 0)) ((($divide) ($shift))))
+        (define-funs-rec ((E.Sem ((t E) (x (_ BitVec 16)) (r (_ BitVec 16))) Bool))
+          ((! (match t (($divide (= r (bvsdiv x #x0002))) ($shift (= r (bvashr x #x0001))))) :input (x) :output (r))))";
+    assert_eq!(prove(text, &["$divide", "$shift"], 1)["inputs"], json!({ "x": 0xffff }));
+}
+
+#[test]
 fn a_proof_names_the_learned_rules_that_it_rests_on() {
     let ran = Project::tiny(TINY).run(&["prove", "tiny.sem", "($- $x ($- $x $x))", "$x"]).expect_status(0);
     assert_contains(&ran.stdout, "these were learned from samples: $x $-\n");

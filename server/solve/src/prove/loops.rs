@@ -79,6 +79,9 @@ impl<'a, 'p> Loops<'a, 'p> {
         let mut scene = Scene::new(&language, goal);
         scene.runs.push(Atom { relation: goal, term: FALSE, inputs: Vec::new(), outputs: Vec::new() });
         let decider = Decider::new(&language, self.prover.solver.clone().ok(), self.prover.seed, self.prover.stop);
+        if decider.solver_name().is_some_and(|name| name != "z3") {
+            return Err("a proof about a loop takes z3; install that".into());
+        }
         decider.reaches(&rules, &scene).map(|is_reached| !is_reached).map_err(|it| explain(it, &self.prover.solver))
     }
 

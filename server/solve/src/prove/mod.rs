@@ -7,7 +7,7 @@ mod unfold;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use semlens_language::{Answer, Expr, Language, Query, Var};
+use semlens_language::{Answer, BitVec, Expr, Language, Query, Value, Var, View};
 use semlens_oracle::Stop;
 use semlens_smt::{Decider, Doubt, NoSolver, Outcome, Solver, Values, not};
 
@@ -78,7 +78,7 @@ impl<'a> Prover<'a> {
 
     fn simplest(&self, constraint: &Constraint, mut trial: Trial) -> Trial {
         for place in 0..trial.values.len() {
-            let plainer = Values::plainer(&trial.values[place]).into_iter().map(|value| {
+            let plainer = plainer(&trial.values[place]).into_iter().map(|value| {
                 let mut values = trial.values.clone();
                 values[place] = value;
                 constraint.try_on(self.language, values, SAMPLE_FUEL)
@@ -190,6 +190,16 @@ impl<'a> Prover<'a> {
         unfolder.problem.conditions.push(not(and(holds)));
         Ok(Body { unfolder, reaches, inputs, outputs: Vec::new() })
     }
+}
+
+/// Many claims about words fail only on negative ones, of which -1 is the plainest.
+fn plainer(value: &Value) -> Vec<Value> {
+    let mut plainer = Values::plainer(value);
+    if let View::BitVec(word) = value.view() {
+        let minus_one = Value::BitVec(BitVec::wrapping(word.width(), &(-1).into()));
+        plainer.extend((*word.bits() > 2u8.into()).then_some(minus_one));
+    }
+    plainer
 }
 
 fn loops_of(unfolder: &Unfolder) -> Vec<Key> {
