@@ -39,6 +39,22 @@ fn cached_rules_show_at_once_as_stale_and_are_tested_before_they_count() {
 }
 
 #[test]
+fn a_cached_rule_still_calls_the_files_function() {
+    let mix = "(define-fun mix ((u Int) (v Int)) Int (mod (+ (* 7919 u u) (* 31 v) 17) 1009))";
+    let project = Project::tiny(&TINY.replace("(define-funs-rec", &format!("{mix}\n(define-funs-rec")));
+    let result = "return (7919 * value(term[1], x) ** 2 + 31 * value(term[2], x) + 17) % 1009";
+    project.replace("tiny.py", "# on minus", result);
+    for searches in [3, 0] {
+        let mut client = Client::open(&project, "tiny.sem", json!({"trusted": true}));
+        assert_eq!(searched(&client.wait_for_run(0)).len(), searches);
+        assert_eq!(client.hints()[2], "r = mix(a, b)");
+        let accept = client.action("$-", "Accept the rule for $-");
+        client.apply(&accept["edit"]);
+        assert_eq!((client.text.matches("(mix a b)").count(), client.text.matches("7919").count()), (1, 1));
+    }
+}
+
+#[test]
 fn a_damaged_wrong_or_newer_entry_costs_only_searches() {
     let project = Project::tiny(TINY);
     searches(&project);

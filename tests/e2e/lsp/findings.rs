@@ -38,6 +38,7 @@ fn the_diagonal_is_linked_from_the_ambiguous_rule_and_merged() {
     let mut client = Client::settled(&project, "regex.sem");
     let equal = first(&mut client, "equal-outputs");
     assert_eq!(client.slice(&equal["range"]), "X_0_0");
+    assert_contains(equal["message"].as_str().unwrap(), "the interpreter need not change");
     assert_eq!(first(&mut client, "ambiguous-rule")["relatedInformation"][0]["location"]["range"], equal["range"]);
     assert_eq!(mend(&mut client, "X_0_0 Bool", "Merge X_1_1 and X_2_2 into X_0_0"), [] as [Value; 0]);
     assert_contains(&client.text, ":output (X_0_0 X_0_1 X_0_2 X_1_2)");
