@@ -217,9 +217,11 @@ impl Search<'_> {
     fn keys(&self, array: usize, sort: &Sort, are_computed: bool) -> Vec<Expr> {
         let (table, values) = (&self.observed.table, self.lab.wiring.sampler.values());
         let cells = self.cells.iter().filter_map(|cell| table.eval(&cell.expr()));
+        // A child often gives an input back, and then it is the child's result that is meant.
+        let given = self.lab.wiring.given.len();
         let scalars = self
             .observed
-            .columns(0..self.observed.width)
+            .columns((given..self.observed.width).chain(0..given))
             .into_iter()
             .chain(cells)
             .filter(|it| !matches!(it.sort, Sort::Array(..)));

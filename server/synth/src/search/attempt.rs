@@ -30,6 +30,8 @@ const RUNS: usize = 64;
 const ROOMY: usize = 400;
 /// A rule that costs more than this for each output is fitted afresh once it has passed, to all that its test brought.
 const PLAIN: usize = 8;
+/// After so many refutations, the cells that matter are looked for again.
+const RESTUDY: usize = 3;
 /// With fewer given columns than this, none is worth ruling out.
 const FEW_COLUMNS: usize = 3;
 
@@ -138,6 +140,13 @@ impl<'a> Attempt<'a> {
                         return Ok(Some(outcome));
                     }
                     refuted.push(rule);
+                    // A key that only fitted the first examples is not mended by better conditions around it.
+                    if refuted.len().is_multiple_of(RESTUDY)
+                        && !search.insight.parts.is_empty()
+                        && self.study(search)?
+                    {
+                        candidate.outputs.clear();
+                    }
                 }
                 // The counterexamples may show a column or a cell to matter that did not before.
                 None if !refuted.is_empty() && self.study(search)? => {}
