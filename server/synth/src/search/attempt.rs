@@ -101,6 +101,8 @@ impl<'a> Attempt<'a> {
         if self.stage.price > Price::Usual {
             parts.extend(live_bits(&lab, live.as_deref().unwrap_or_default())?);
         }
+        // The examples that showed a cell to matter may not be among the first any more.
+        let parts = parts.into_iter().chain(search.insight.parts.iter().cloned()).unique().collect();
         let insight = Insight { live, parts, plan };
         search.add_first(self.asker.examples(filled)?);
         Ok(std::mem::replace(&mut search.insight, insight) != search.insight)
