@@ -65,10 +65,7 @@ step("in Restricted Mode it shows the command and runs nothing", async () => {
 });
 
 step("once the workspace is trusted, Imp gets 22 hints, icons and a status", async () => {
-  await code.command("Workspaces: Manage Workspace Trust");
-  await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
-  await code.page.getByText("You trust this folder").waitFor();
-  await code.closeEditor();
+  await code.trustWorkspace();
   await statusIs("22/22 rules");
   await eventually(async () => assert.doesNotMatch(await code.text(".notification-toast"), /May semlens/));
   await eventually(async () => assert.equal(Object.keys(await code.hints()).length, 22));

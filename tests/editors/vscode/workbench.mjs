@@ -105,6 +105,13 @@ export class Workbench {
     await this.#pick(`>${title}`, title);
   }
 
+  async trustWorkspace() {
+    await this.command("Workspaces: Manage Workspace Trust");
+    await this.page.getByRole("button", { name: /^Trust\b/ }).first().click();
+    await this.page.getByText("You trust this folder").waitFor();
+    await this.closeEditor();
+  }
+
   /** Types a text into the workspace's settings. */
   async configure(name, value) {
     await this.command("Preferences: Open Settings (UI)");
