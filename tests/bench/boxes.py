@@ -1,19 +1,48 @@
-"""Real machines and languages. A judge that shares nothing with semlens tests each rule against the interpreter."""
+"""Real machines and languages: those in grammars/, and others that are not in the repository."""
 
 import re
-import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from command import synth
-from setting import Row, Rows, Setting, scratch
+from command import interpreter_of, run, synth
+from setting import GRAMMARS, Row, Rows, Setting, scratch
 
-# The seconds that one box gets.
+# The seconds that one language gets.
 LIMIT = 60
-# The boxes that the baseline is run on too.
+MACHINES = ["wasm-int", "wasm-float", "riscv"]
+LANGUAGES = ["sqlite", "lua"]
+# Those that the baseline is run on too.
 COMPARED = ["wasm-int", "x86-flags"]
+
+
+def backends(name: str) -> list[tuple[str, str]]:
+    """Each with the name of its row."""
+    is_compared = name in COMPARED and shutil.which("cvc5")
+    return [(name, "native"), *([(f"{name}, baseline", "cvc5")] if is_compared else [])]
+
+
+def learn(setting: Setting, file: Path, backend: str) -> Row:
+    arguments = ["--write", "--seed", "1", "--timeout", str(LIMIT), "--backend", backend]
+    return synth(setting, file, interpreter_of(file), arguments)
+
+
+def retested(setting: Setting, file: Path, learned: Row) -> Row:
+    # No rule is wanted for what is unsolved, so the search for one gets the least time.
+    report, _ = run(setting, ["check", str(file), "--seed", "2", "--rule-timeout", "0.05"], file.parent)
+    problems = [it for it in report["diagnostics"] if it["severity"] in ("error", "warning") and it["production"]]
+    doubted = {it["production"] for it in problems} - set(learned["missing"])
+    wrong = {it["production"] for it in problems if it["code"] == "mismatch"}
+    return learned | {"right": learned["rules"] - len(doubted), "wrong": len(wrong)}
+
+
+def measure_examples(names: list[str], setting: Setting) -> Rows:
+    for name in filter(setting.wants, names):
+        for title, backend in backends(name):
+            with scratch() as folder:
+                file = shutil.copytree(GRAMMARS / name, folder / name) / f"{name}.sem"
+                yield title, retested(setting, file, learn(setting, file, backend))
 
 
 def judged(shared: Path, file: Path) -> Row:
@@ -25,23 +54,13 @@ def judged(shared: Path, file: Path) -> Row:
     return {"right": int(right[1]), "wrong": report.count("    WRONG "), "size": float(size[1]) if size else None}
 
 
-def learned(setting: Setting, shared: Path, box: Path, backend: str) -> Row:
-    with scratch() as folder:
-        shutil.copytree(shared / "boxes", folder, dirs_exist_ok=True)
-        file = folder / box.parent.name / box.name / f"{box.name}.sem"
-        interpreter = shlex.split(re.findall(r":interpreter \((.*?)\)", file.read_text())[0])
-        # Builds the interpreter, if it is compiled, before the clock starts.
-        subprocess.run(interpreter, cwd=file.parent, stdin=subprocess.DEVNULL, check=True)
-        arguments = ["--write", "--seed", "1", "--timeout", str(LIMIT), "--backend", backend]
-        return synth(setting, file, interpreter, arguments) | judged(shared, file)
-
-
-def measure(kind: str, setting: Setting) -> Rows:
+def measure_outside(setting: Setting) -> Rows:
     if not setting.shared:
-        return
-    for box in sorted((setting.shared / "boxes" / kind).iterdir()):
-        if setting.only and box.name not in setting.only:
-            continue
-        yield box.name, learned(setting, setting.shared, box, "native")
-        if box.name in COMPARED and shutil.which("cvc5"):
-            yield f"{box.name}, baseline", learned(setting, setting.shared, box, "cvc5")
+        raise RuntimeError("the part `boxes` needs SEMLENS_SHARED")
+    boxes = [box for kind in ("machines", "languages") for box in sorted((setting.shared / "boxes" / kind).iterdir())]
+    for box in (box for box in boxes if setting.wants(box.name)):
+        for title, backend in backends(box.name):
+            with scratch() as folder:
+                shutil.copytree(setting.shared / "boxes", folder, dirs_exist_ok=True)
+                file = folder / box.parent.name / box.name / f"{box.name}.sem"
+                yield title, learn(setting, file, backend) | judged(setting.shared, file)

@@ -1,6 +1,8 @@
 """Timed runs of the command line."""
 
 import json
+import re
+import shlex
 import subprocess
 import time
 from collections.abc import Iterable, Sequence
@@ -8,6 +10,13 @@ from pathlib import Path
 
 from memory import Peak
 from setting import Row, Setting, environment, scratch
+
+
+def interpreter_of(file: Path) -> list[str]:
+    """The command that a file names. It is run once, so that one in C is built before the clock starts."""
+    command = shlex.split(re.findall(r":interpreter \((.*?)\)", file.read_text())[0])
+    subprocess.run(command, cwd=file.parent, stdin=subprocess.DEVNULL, check=True)
+    return command
 
 
 def run(setting: Setting, arguments: Sequence[str], folder: Path) -> tuple[Row, Row]:

@@ -15,8 +15,6 @@ from setting import GRAMMARS, Rows, Setting, environment, scratch
 WORD_CORNERS = [0, 1, 2, 31, 32, 2**31 - 1, 2**31, 2**32 - 2, 2**32 - 1]
 INTEGER_CORNERS = [0, 1, -1, 2, 2**31 - 1, -(2**31), 2**63 - 1, -(2**63)]
 CHARACTERS = string.ascii_letters + string.digits + string.punctuation + " \n\t\r\0é€😀"
-# The most faults of one kind, drawn from all that it has.
-PLANTED = 40
 
 
 @dataclass(frozen=True)
@@ -75,13 +73,13 @@ def kinds() -> Iterator[tuple[str, Path, Iterator[Fault]]]:
 def is_found(setting: Setting, file: Path, fault: Fault, seed: int) -> bool:
     # No replacement is wanted, so the search for one gets the least time.
     report, _ = run(setting, ["check", str(file), "--seed", str(seed), "--rule-timeout", "0.05"], file.parent)
-    return any(it["name"] == fault.production and it["state"] == "mismatch" for it in report["productions"])
+    return any(it["production"] == fault.production and it["code"] == "mismatch" for it in report["diagnostics"])
 
 
 def measure(setting: Setting) -> Rows:
     for kind, example, all_faults in kinds():
         faults = list(all_faults)
-        faults = random.Random(1).sample(faults, min(PLANTED, len(faults)))
+        faults = random.Random(1).sample(faults, min(setting.faults, len(faults)))
         missed = []
         with scratch() as folder:
             shutil.copy(GRAMMARS / "imp/protocol.py", folder)

@@ -57,16 +57,21 @@ def measure_variables(setting: Setting) -> Rows:
         yield str(variables), learn(setting, variables, 1)
 
 
+def solved_imp(setting: Setting, folder: Path, copies: int) -> Path:
+    """A file that has the rules of each copy, and no interpreter."""
+    file, _ = lay_out(folder, 2, 1)
+    command = [str(setting.binary), "synth", str(file)]
+    solved = subprocess.run(command, env=environment(folder), capture_output=True, text=True, check=True).stdout
+    file.write_text(repeated(solved.partition("\n")[2], copies))
+    return file
+
+
 def measure_scaling(setting: Setting) -> Rows:
     for copies in (1, 10):
         yield f"synth {copies}", {"command": "synth", "copies": copies} | learn(setting, 2, copies)
-    with scratch() as folder:
-        file, _ = lay_out(folder, 2, 1)
-        command = [str(setting.binary), "synth", str(file)]
-        solved = subprocess.run(command, env=environment(folder), capture_output=True, text=True, check=True).stdout
-        # Checking one copy is over too soon to measure.
-        for copies in (10, 100):
-            file.write_text(repeated(solved.partition("\n")[2], copies))
+    for copies in (100, 1000):
+        with scratch() as folder:
+            file = solved_imp(setting, folder, copies)
             runs = [run(setting, ["check", "--no-run", str(file)], folder) for _ in range(setting.repeats)]
             if diagnostics := runs[0][0]["diagnostics"]:
                 raise RuntimeError(f"the generated file is not clean: {diagnostics[0]}")

@@ -1,10 +1,6 @@
 """Both back ends on the 16 published languages."""
 
-import re
-import shlex
-import subprocess
-
-from command import median_run, synth
+from command import interpreter_of, median_run, synth
 from setting import GRAMMARS, Rows, Setting
 
 # Liu et al. 2024: the sum of the times of a language's productions in the appendix's table, but for regex-simp,
@@ -32,18 +28,8 @@ NAMES = list(PAPER_SECONDS)
 
 
 def measure(backend: str, setting: Setting) -> Rows:
-    for name in NAMES:
-        if setting.only and name not in setting.only:
-            continue
+    for name in filter(setting.wants, NAMES):
         file = GRAMMARS / name / f"{name}.sem"
-        arguments = ["--backend", backend]
-        if setting.shared:
-            interpreter = setting.oracle(setting.shared / "languages/published" / file.name)
-            arguments += ["--interpreter", shlex.join(interpreter)]
-        else:
-            interpreter = shlex.split(re.findall(r":interpreter \((.*?)\)", file.read_text())[0])
-        # Builds the interpreter, if it is in C, before the clock starts.
-        subprocess.run(interpreter, cwd=file.parent, stdin=subprocess.DEVNULL, check=True)
+        interpreter, arguments = interpreter_of(file), ["--backend", backend, "--seed"]
         seeds = range(1, 2 if backend == "cvc5" else setting.repeats + 1)
-        row = median_run(synth(setting, file, interpreter, [*arguments, "--seed", str(seed)]) for seed in seeds)
-        yield name, row | {"interpreter": "the reference oracle" if setting.shared else "the examples' interpreters"}
+        yield name, median_run(synth(setting, file, interpreter, [*arguments, str(seed)]) for seed in seeds)

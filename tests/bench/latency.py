@@ -1,7 +1,8 @@
-"""The language server on grammars/imp: how soon it answers, and whether its memory stays flat."""
+"""The language server on grammars/imp: how soon it answers."""
 
 import os
 import shutil
+import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -9,13 +10,14 @@ from pathlib import Path
 from statistics import median, quantiles
 
 from client import Client
-from memory import memory_mb
+from command import interpreter_of
+from growth import solved_imp
 from setting import GRAMMARS, Row, Rows, Setting, scratch
 
 PRODUCTIONS = 22
 KEYSTROKES = 40
 HOVERS = 500
-LARGE_FILE = "corpus/benchmarks/regular-expressions/alpharegex/GCPE_07.sl"
+LARGE_FILE_COPIES = 100
 MINUS, TIMES = ") - evaluate(", ") * evaluate("
 
 
@@ -39,8 +41,8 @@ def since(start: float) -> float:
     return (time.perf_counter() - start) * 1000
 
 
-def summary(times: list[float], target: int) -> Row:
-    return {"ms": round(median(times), 2), "worst": round(max(times), 2), "samples": len(times), "target": target}
+def summary(times: list[float]) -> Row:
+    return {"ms": round(median(times), 2), "worst": round(max(times), 2), "samples": len(times)}
 
 
 def open_to_hints(setting: Setting, imp: Path, hints: int) -> float:
@@ -106,17 +108,26 @@ def hovers_under_load(setting: Setting) -> Row:
             cores = (cpu_seconds() - cpu) / (since(began) / 1000)
     if len(times) < 100:
         raise RuntimeError(f"the run ended after {len(times)} hovers, too few for a 99th percentile")
-    return summary(times, 20) | {"ms": round(quantiles(times, n=100)[98], 2), "note": f"{cores:.1f} cores busy"}
+    return summary(times) | {"ms": round(quantiles(times, n=100)[98], 2), "note": f"{cores:.1f} cores busy"}
+
+
+def interpreter_start(imp: Path) -> float:
+    """What no server can save: the time that the interpreter takes to start, and to end at once."""
+    command, start = interpreter_of(imp / "imp.sem"), time.perf_counter()
+    subprocess.run(command, cwd=imp, stdin=subprocess.DEVNULL, check=True)
+    return since(start)
 
 
 def measure(setting: Setting) -> Rows:
-    cold, warm = [], []
+    starts, cold, warm = [], [], []
     for _ in range(setting.repeats):
         with copy_of_imp() as imp:
+            starts.append(interpreter_start(imp))
             cold.append(open_to_hints(setting, imp, 1))
             warm.append(open_to_hints(setting, imp, PRODUCTIONS))
-    yield "Open, cold cache, to first hint", summary(cold, 300)
-    yield "Open, warm cache, to all hints", summary(warm, 100)
+    yield "The interpreter alone, to start and end", summary(starts)
+    yield "Open, cold cache, to first hint", summary(cold)
+    yield "Open, warm cache, to all hints", summary(warm)
 
     with copy_of_imp() as imp, editor(setting, imp) as client:
         client.open()
@@ -126,37 +137,15 @@ def measure(setting: Setting) -> Rows:
             swaps.append(swap_operator(client))
             searches.add(sum(production["searched"] for production in client.status["productions"]))
         note = {"note": f"searches: {' or '.join(map(str, sorted(searches)))}"}
-        yield "One operator changed in the interpreter, to its new hint", summary([it[0] for it in swaps], 100) | note
-        yield "The same, until that rule can be accepted", summary([it[1] for it in swaps], 500)
-        yield "Keystroke to diagnostics", summary(keystrokes(client, KEYSTROKES), 20)
+        yield "One operator changed in the interpreter, to its new hint", summary([it[0] for it in swaps]) | note
+        yield "The same, until that rule can be accepted", summary([it[1] for it in swaps])
+        yield "Keystroke to diagnostics", summary(keystrokes(client, KEYSTROKES))
 
-    if setting.shared:
-        with scratch() as folder, closing(Client(setting.binary, setting.shared / LARGE_FILE, folder, {})) as client:
+    with scratch() as folder:
+        file = solved_imp(setting, folder, LARGE_FILE_COPIES)
+        with closing(Client(setting.binary, file, folder, {"run": "manual"})) as client:
             client.open()
             client.wait_for_diagnostics()
-            yield "Keystroke to diagnostics, in GCPE_07.sl (3.6 MB)", summary(keystrokes(client, KEYSTROKES), 500)
+            title = f"Keystroke to diagnostics, with {PRODUCTIONS * LARGE_FILE_COPIES:,} written rules"
+            yield title, summary(keystrokes(client, KEYSTROKES)) | {"note": f"{file.stat().st_size / 1e3:.0f} kB"}
     yield "Hover during synthesis, 99th percentile", hovers_under_load(setting)
-
-
-def measure_memory(setting: Setting) -> Rows:
-    """The rounds take turns to change a comment, the grammar and the interpreter."""
-    checkpoints = {1, *(setting.rounds * tenth // 10 for tenth in (1, 2, 4, 6, 8, 10))}
-    resident = {}
-    with copy_of_imp() as imp, editor(setting, imp) as client:
-        client.open()
-        client.wait_until_learned()
-        for number in range(1, setting.rounds + 1):
-            if number % 3 == 0:
-                swap_operator(client)
-            else:
-                if number % 3 == 1:
-                    old, new = client.text.partition("\n")[0], f";; round {number}"
-                else:
-                    old, new = ("($0)", "#| zero |#") if "($0)" in client.text else ("#| zero |#", "($0)")
-                client.send(client.change(old, new))
-                client.save()
-                client.wait_until_learned()
-            if number in checkpoints:
-                time.sleep(0.1)  # The server gives memory back just after its last status.
-                resident[str(number)] = memory_mb(client.process.pid, "VmRSS")
-    yield "imp", {"resident_mb": resident}

@@ -46,6 +46,10 @@ def distinct(rows: Iterable[Row], key: str) -> str:
     return "; ".join(sorted({str(row[key]) for row in rows}))
 
 
+def machine(row: Row) -> str:
+    return str(row["measured"]).partition(", on ")[2]
+
+
 def footer(part: Part) -> str:
     return f"\nMeasured {distinct(part.values(), 'measured')}.\n"
 
@@ -55,7 +59,7 @@ def backend_note(title: str, part: Part) -> str:
     if not rows:
         return f"- {title}: not measured.\n"
     return (
-        f"- {title}: with {distinct(rows, 'interpreter')} and a cap of {distinct(rows, 'cap')} s for each production. "
+        f"- {title}: a cap of {distinct(rows, 'cap')} s for each production. "
         f"Runs of each language: {distinct(rows, 'runs')}. Measured {distinct(rows, 'measured')}.\n"
     )
 
@@ -69,12 +73,12 @@ def summary_table(native: Part, baseline: Part) -> str:
         ["Wall time over the floor", f"{sums['seconds'] / sums['floor']:.2f}"],
         ["Peak (MB)", f"{sums['peak_mb']:.0f}"],
     ]
-    # Times taken with different interpreters do not compare.
-    both = [name for name in native if baseline.get(name, {}).get("interpreter") == native[name]["interpreter"]]
+    # Times taken on different machines do not compare.
+    both = [name for name in native if name in baseline and machine(baseline[name]) == machine(native[name])]
     finished = [name for name in both if not baseline[name]["missing"]]
     if finished:
         ratio = sum(baseline[name]["seconds"] for name in finished) / sum(native[name]["seconds"] for name in finished)
-        rows.append([f"Baseline's time over ours, on the {len(finished)} where it finds every rule", f"{ratio:,.0f}"])
+        rows.append([f"Baseline's time over ours, on the {len(finished)} where it finds every rule", f"{ratio:,.1f}"])
     return table("Measure | Result", rows) + "\n"
 
 
@@ -92,12 +96,11 @@ def languages_table(native: Part, baseline: Part) -> str:
 
 
 def latency_table(part: Part) -> str:
-    rows = [
-        [name + (f" ({row['note']})" if "note" in row else ""), f"{row['ms']:.1f}", f"{row['worst']:.1f}"]
-        + [str(row[key]) for key in ("samples", "target")]
-        for name, row in part.items()
-    ]
-    return table("Event | Time (ms) | Slowest (ms) | Samples | Target (ms)", rows)
+    def cells(name: str, row: Row) -> list[str]:
+        note = f" ({row['note']})" if "note" in row else ""
+        return [name + note, f"{row['ms']:.1f}", f"{row['worst']:.1f}", str(row["samples"])]
+
+    return table("Event | Time (ms) | Slowest (ms) | Samples", (cells(name, row) for name, row in part.items()))
 
 
 def runs_table(title: str, part: Part) -> str:
@@ -105,11 +108,13 @@ def runs_table(title: str, part: Part) -> str:
 
 
 def boxes_table(part: Part) -> str:
+    has_sizes = any("size" in row for row in part.values())
     rows = [
-        [name, *run_cells(row), str(row["right"]), str(row["wrong"]), f"{row['size']:.2f}" if row["size"] else ""]
+        [name, *run_cells(row), str(row["right"]), str(row["wrong"])]
+        + ([f"{row['size']:.2f}" if row["size"] else ""] if has_sizes else [])
         for name, row in part.items()
     ]
-    return table(f"Interpreter | {RUN_HEADER} | Right | Wrong | Size", rows)
+    return table(f"Interpreter | {RUN_HEADER} | Right | Wrong" + " | Size" * has_sizes, rows)
 
 
 def faults_table(part: Part) -> str:
@@ -134,14 +139,16 @@ def scaling_table(part: Part) -> str:
 
 
 def memory_table(part: Part) -> str:
-    resident = part["imp"]["resident_mb"]
-    return table(" | ".join(["Round", *resident]), [["Resident (MB)", *(f"{mb:.1f}" for mb in resident.values())]])
+    def one(name: str, resident: Row) -> str:
+        return table(" | ".join(["Round", *resident]), [[f"{name} (MB)", *(f"{mb:.1f}" for mb in resident.values())]])
+
+    return "\n".join(one(name, row["resident_mb"]) for name, row in part.items())
 
 
 TABLES: dict[str, Callable[[Part], str]] = {
-    "larger": partial(runs_table, "Language"),
     "machines": boxes_table,
     "real": boxes_table,
+    "boxes": boxes_table,
     "faults": faults_table,
     "latency": latency_table,
     "variables": partial(runs_table, "Variables"),

@@ -25,6 +25,10 @@ class Results:
             raise RuntimeError(f"{self.path} has version {saved['version']}, not {VERSION}; move it away")
         return dict(saved["parts"])
 
+    def clear(self) -> None:
+        self.path.unlink(missing_ok=True)
+        self.parts = {}
+
     def record(self, part: str, name: str, row: Row) -> None:
         self.parts = self.load()  # Another run may have added rows meanwhile.
         self.parts.setdefault(part, {})[name] = row | {"measured": circumstances()}

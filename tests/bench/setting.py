@@ -1,7 +1,6 @@
 """What every part of the benchmark is given, and gives."""
 
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,16 +18,15 @@ Rows = Iterator[tuple[str, Row]]  # each with its name in the table
 @dataclass(frozen=True)
 class Setting:
     binary: Path
-    shared: Path | None  # a folder with the reference languages, their oracle and the SemGuS corpus
+    shared: Path | None  # a folder outside the repository, with further interpreters and a judge
     only: list[str]
     cap: int
     repeats: int
+    faults: int
     rounds: int
 
-    def oracle(self, reference: Path) -> list[str]:
-        """The command of an interpreter that answers by the rules in `reference`."""
-        assert self.shared
-        return [sys.executable, str(self.shared / "judge/oracle.py"), str(reference)]
+    def wants(self, language: str) -> bool:
+        return not self.only or language in self.only
 
 
 @contextmanager
