@@ -80,7 +80,7 @@ const REGISTERS: &str = "regs=((as const (Array (_ BitVec 5) (_ BitVec 32))) #xf
 
 #[test]
 #[ignore = "needs Unicorn"]
-fn slow_riscv() {
+fn riscv() {
     let straight = &[REGISTERS, "mem=((as const (Array (_ BitVec 32) (_ BitVec 8))) #x80)"][..];
     let jumping = &[REGISTERS, "pc=16"][..];
     let facts = [
@@ -99,7 +99,7 @@ fn slow_riscv() {
 
 #[test]
 #[ignore = "needs lua5.4"]
-fn slow_lua() {
+fn lua() {
     let inputs = &["x=-7", "y=2"][..];
     let facts = [
         ("($% $x $y)", inputs, "r = 1\n"),
