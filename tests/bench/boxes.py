@@ -62,5 +62,6 @@ def measure_outside(setting: Setting) -> Rows:
         for title, backend in backends(box.name):
             with scratch() as folder:
                 shutil.copytree(setting.shared / "boxes", folder, dirs_exist_ok=True)
+                subprocess.run(["chmod", "-R", "u+w", folder], check=True)  # The original may be read-only.
                 file = folder / box.parent.name / box.name / f"{box.name}.sem"
                 yield title, learn(setting, file, backend) | judged(setting.shared, file)
