@@ -61,14 +61,6 @@ pub fn cost(expr: &Expr) -> usize {
                 Op::BvShl | Op::BvAshr | Op::BvLshr | Op::BvAdd if args[0] == args[1] => 4,
                 // Equating two tests mostly mimics a disjunction of cases that exclude each other.
                 Op::Eq | Op::Xor if args.iter().all(|arg| matches!(arg, Expr::App(Op::Is(_) | Op::Eq, _))) => 4,
-                // Magnitudes are compared to mimic two tests for zero.
-                Op::Eq | Op::Lt | Op::Le | Op::Gt | Op::Ge
-                    if args.iter().any(
-                        |arg| matches!(arg, Expr::App(Op::Neg, only) if matches!(only[0], Expr::App(Op::Abs, _))),
-                    ) =>
-                {
-                    8
-                }
                 _ => 1,
             };
             own + args.iter().map(cost).sum::<usize>()

@@ -8,6 +8,7 @@ use semlens_language::{Expr, Op, Sort, Value};
 use semlens_oracle::Stop;
 
 use super::blocks::Blocks;
+use crate::expr::any;
 use crate::library::Toolbox;
 use crate::schedule::{Budget, Effort};
 use crate::table::{Goal, Rows, Table, Term};
@@ -138,7 +139,7 @@ impl<'a> Solver<'a> {
         }
         let mut best: Option<(Term, &'static str)> = None;
         for (place, listed) in self.context.techniques.iter().enumerate() {
-            let cost = best.as_ref().map(|(term, _)| term.cost());
+            let cost = best.as_ref().map(|(term, _)| term.cost() + handicap(term));
             let scope = scope.within(cost.map_or(usize::MAX, |cost| cost - 1));
             let (shared, budget, before) =
                 (self.deadline.get(), self.context.effort.budget(), self.table.meter.spent());
@@ -152,7 +153,8 @@ impl<'a> Solver<'a> {
             if is_due && scope.limit >= listed.unless && listed.technique.applies(self, goal, scope) {
                 let found = listed.technique.find(self, goal, scope).filter(|term| term.cost() <= scope.limit);
                 debug_assert!(found.iter().all(|term| goal.is_met_by(term)), "{} misses its goal", listed.name);
-                best = found.map(|term| (term, listed.name)).or(best);
+                let is_better = |term: &Term| cost.is_none_or(|cost| term.cost() + handicap(term) < cost);
+                best = found.filter(is_better).map(|term| (term, listed.name)).or(best);
             }
             if best.as_ref().is_some_and(|(term, _)| is_choice_of_constants(&term.expr)) {
                 self.deadline.set(shared);
@@ -179,6 +181,13 @@ impl<'a> Solver<'a> {
     pub fn meeting(&self, goal: &Goal, expr: &Expr) -> Option<Term> {
         self.table.meeting(goal, expr)
     }
+}
+
+/// An equation with signs and magnitudes in it often mimics two plain tests, which may then cost this much more.
+fn handicap(term: &Term) -> usize {
+    const MIMICRY: usize = 4;
+    let is_signed = |part: &Expr| matches!(part, Expr::App(Op::Abs | Op::Neg, _));
+    if term.sort == Sort::Bool && any(&term.expr, &is_signed) { MIMICRY } else { 0 }
 }
 
 /// Anything shorter would be a trick.
