@@ -1,4 +1,4 @@
-"""The language server on grammars/imp: how soon it answers."""
+"""The language server on two examples: how soon it answers."""
 
 import os
 import shutil
@@ -6,6 +6,7 @@ import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import median, quantiles
 
@@ -67,6 +68,34 @@ def swap_operator(client: Client) -> tuple[float, float]:
     passed = since(start)
     client.wait_until_learned()
     return shown, passed
+
+
+def swap_instruction(setting: Setting) -> list[float]:
+    """Has Wasmtime run `i32.xor` as `i32.and`, and back. Gives the times until one more hint is of that operator."""
+    plain, swapped = "compiled(name, len(", 'compiled(name.replace("i32.xor", "i32.and"), len('
+    times = []
+    with scratch() as folder:
+        wasm = Path(shutil.copytree(GRAMMARS / "wasm-int", folder / "wasm-int"))
+        source = wasm / interpreter_of(wasm / "wasm-int.sem")[-1]
+        with closing(Client(setting.binary, wasm / "wasm-int.sem", folder, {"trusted": True})) as client:
+            client.open()
+            client.wait_until_learned()
+            for turn in range(setting.repeats):
+                old, new, hint = (swapped, plain, "r = a ^ b") if turn % 2 else (plain, swapped, "r = a & b")
+                wanted, start = hints_with(client, hint) + 1, time.perf_counter()
+                replace(source, old, new)
+                client.wait(partial(has_hints, client, hint, wanted))
+                times.append(since(start))
+                client.wait_until_learned()
+    return times
+
+
+def hints_with(client: Client, text: str) -> int:
+    return sum(text in label for label in client.hints())
+
+
+def has_hints(client: Client, text: str, count: int) -> bool:
+    return hints_with(client, text) >= count
 
 
 def keystrokes(client: Client, count: int) -> list[float]:
@@ -140,6 +169,8 @@ def measure(setting: Setting) -> Rows:
         yield "One operator changed in the interpreter, to its new hint", summary([it[0] for it in swaps]) | note
         yield "The same, until that rule can be accepted", summary([it[1] for it in swaps])
         yield "Keystroke to diagnostics", summary(keystrokes(client, KEYSTROKES))
+
+    yield "One instruction changed in wasm-int, to its new hint", summary(swap_instruction(setting))
 
     with scratch() as folder:
         file = solved_imp(setting, folder, LARGE_FILE_COPIES)

@@ -216,7 +216,16 @@ impl Search<'_> {
     /// The keys to try: the plain ones, or the computed ones.
     fn keys(&self, array: usize, sort: &Sort, are_computed: bool) -> Vec<Expr> {
         let (table, values) = (&self.observed.table, self.lab.wiring.sampler.values());
-        let cells = self.cells.iter().filter_map(|cell| table.eval(&cell.expr()));
+        let mut cells = self.cells.iter().filter_map(|cell| table.eval(&cell.expr())).collect_vec();
+        // A register that holds an address is not felt while all of the memory is alike, so any may be one.
+        if cells.is_empty() && are_computed {
+            let columns = self.observed.columns(0..self.observed.width);
+            let others =
+                columns.iter().filter(|other| other.expr != column(array) && matches!(other.sort, Sort::Array(..)));
+            cells.extend(
+                others.cartesian_product(&columns).filter_map(|(other, key)| table.apply(Op::Select, &[other, key])),
+            );
+        }
         // A child often gives an input back, and then it is the child's result that is meant.
         let given = self.lab.wiring.given.len();
         let scalars = self
