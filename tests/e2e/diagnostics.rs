@@ -121,7 +121,8 @@ fn a_rule_that_is_out_of_reach_is_shown_as_far_as_it_got() {
         let problem = problems.iter().find(|problem| problem["production"] == "$hash").unwrap();
         assert_eq!(problem["code"], "unsolved");
         let message = problem["message"].as_str().unwrap().to_owned();
-        for part in ["next = x + 1", "no expression was found for sum", "$hash with x = ", "define-fun"] {
+        for part in ["next = x + 1", "no expression was found for sum", "sum, next depend on x", "→  sum", "define-fun"]
+        {
             assert_contains(&message, part);
         }
     });
