@@ -148,6 +148,11 @@ fn bitvec(op: &Op, width: u32, left: &[Word], right: &[Word], out: &mut [Word]) 
             _ => sign(a).wrapping_div(sign(b)) as u64,
         }),
         Op::BvSrem => unsigned!(|a, b| if b == 0 { a } else { sign(a).wrapping_rem(sign(b)) as u64 }),
+        Op::BvSmod => unsigned!(|a, b| match sign(a).checked_rem(sign(b)) {
+            None if b == 0 => a,
+            Some(rest) if rest != 0 && (rest < 0) != (sign(b) < 0) => (rest + sign(b)) as u64,
+            rest => rest.unwrap_or(0) as u64,
+        }),
         Op::BvShl => unsigned!(|a, b| if b < limit { a << b } else { 0 }),
         Op::BvLshr => unsigned!(|a, b| if b < limit { a >> b } else { 0 }),
         Op::BvAshr => unsigned!(|a, b| (sign(a) >> b.min(63)) as u64),
@@ -201,7 +206,7 @@ mod tests {
         #[rustfmt::skip]
         let ops = [
             BvNot, BvNeg, SignExtend(8), RotateRight(3), Concat, BvAnd, BvOr, BvXor, BvAdd, BvSub, BvMul, BvUdiv, BvUrem, BvSdiv,
-            BvSrem, BvShl, BvLshr, BvAshr, BvUlt, BvUle, BvUgt, BvUge, BvSlt, BvSle, BvSgt, BvSge,
+            BvSrem, BvSmod, BvShl, BvLshr, BvAshr, BvUlt, BvUle, BvUgt, BvUge, BvSlt, BvSle, BvSgt, BvSge,
         ];
         for width in [1, 5, 32, 64] {
             let values = [0, 1, 3, u64::from(width), 1 << (width - 1), mask(width) >> 1, u64::MAX, u64::MAX - 6];

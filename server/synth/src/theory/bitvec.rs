@@ -115,7 +115,7 @@ impl Theory for BitVectors {
         // Of two expressions that mean and cost the same the first is kept, so `x + 1` comes before `-(~x)`.
         out.ops(1, two, word, "bvand bvor bvxor bvadd bvsub bvshl bvlshr bvashr bvmul");
         out.ops(1, &[word], word, "bvnot bvneg");
-        out.ops(2, two, word, "bvudiv bvurem bvsdiv bvsrem");
+        out.ops(2, two, word, "bvudiv bvurem bvsdiv bvsrem bvsmod");
         // Machines that do not trap on a zero divisor often give zero.
         for division in ["bvudiv", "bvurem", "bvsdiv", "bvsrem"] {
             out.idiom(3, two, word, &format!("(ite (= b {0}) {0} ({division} a b))", of(0)));

@@ -96,6 +96,18 @@ impl Words<'_, '_> {
         let body = format!("(ite (bvslt a {zero}) (bvneg a) a)");
         self.define(("abs", "a"), 2, word, &body, move |a, _, _| int(a).unsigned_abs() as u64);
 
+        let body = format!("(ite (= (bvsrem a b) (bvsmod a b)) (bvsdiv a b) (bvsub (bvsdiv a b) {}))", self.of(1));
+        self.define(("floor_div", "a b"), 3, word, &body, move |a, b, _| match (int(a), int(b)) {
+            (a, 0) => {
+                if a < 0 {
+                    1
+                } else {
+                    u64::MAX
+                }
+            }
+            (a, b) => (a * b.signum()).div_euclid(b.abs()) as u64,
+        });
+
         let half = format!("(bvlshr (bvxor a b) {})", self.of(1));
         self.define(("average_down", "a b"), 3, word, &format!("(bvadd (bvand a b) {half})"), |a, b, _| a.midpoint(b));
         self.define(("average_up", "a b"), 3, word, &format!("(bvsub (bvor a b) {half})"), |a, b, _| {
