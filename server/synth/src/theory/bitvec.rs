@@ -56,7 +56,8 @@ impl Theory for BitVectors {
         Some(number(sort, pattern(width(sort)?, scale, rng)))
     }
 
-    /// The ends, the first shift that is too long, and in a vector the signed ends of its lanes.
+    /// The ends, two steps from zero each way, the shifts on both sides of too long, and in a vector the signed ends
+    /// of its lanes.
     fn corners(&self, _: Values, sort: &Sort) -> Vec<Value> {
         let Some(width) = width(sort) else { return Vec::new() };
         let lanes = lanes(width).into_iter().filter(|_| width > u64::BITS);
@@ -64,7 +65,8 @@ impl Theory for BitVectors {
             let [.., least, greatest] = ends(lane);
             [least, greatest].map(|end| in_lanes(width, lane, |_| end.clone()))
         });
-        ends(width).into_iter().chain([2, width].map(IBig::from)).chain(splats).map(|it| number(sort, it)).collect()
+        let others = [2, i64::from(width), i64::from(width) - 1, -2].map(IBig::from);
+        ends(width).into_iter().chain(others).chain(splats).map(|it| number(sort, it)).collect()
     }
 
     fn sweep(&self, values: Values, sort: &Sort, rigor: Rigor) -> Vec<Value> {

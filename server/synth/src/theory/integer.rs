@@ -80,9 +80,9 @@ impl Theory for Integers {
         Some(Value::Int(integer(scale, rng)))
     }
 
-    /// Each sign, each parity, and the ends of a 32-bit word.
+    /// Each sign, each parity, and the ends of a 32-bit and a 64-bit word.
     fn corners(&self, _: Values, _: &Sort) -> Vec<Value> {
-        [0, 1, -1, 2, -3, 7, i32::MIN, i32::MAX].map(Value::int).into()
+        [0, 1, -1, 2, -3, 7, i32::MIN.into(), i32::MAX.into(), i64::MIN, i64::MAX].map(Value::int).into()
     }
 
     fn sweep(&self, _: Values, _: &Sort, rigor: Rigor) -> Vec<Value> {

@@ -9,6 +9,8 @@ use crate::table::Role;
 
 /// What escaping, trimming and encoding single out: line ends, quotes, and each length in UTF-8.
 const SPECIAL: &str = " \t\n\r\\\"'%_-+.0é²€😀";
+/// What terminals, C and file readers single out: controls, rarer blanks, and the byte order mark.
+const UNSEEN: &str = "\0\x08\x0b\x0c\x1b\x7f\u{a0}\u{feff}";
 /// Past these, a text may be cut.
 const LENGTHS: [usize; 5] = [33, 65, 81, 101, 257];
 
@@ -49,7 +51,7 @@ impl Theory for Strings {
 
     fn sweep(&self, _: Values, _: &Sort, rigor: Rigor) -> Vec<Value> {
         let is_deep = matches!(rigor, Rigor::Deep(_));
-        let all = || (' '..='~').chain(SPECIAL.chars());
+        let all = || (' '..='~').chain(SPECIAL.chars()).chain(UNSEEN.chars());
         let alone = all().map(String::from);
         let inside = all().map(|letter| format!("x{letter}y"));
         let at_ends = all().filter(|letter| is_deep || SPECIAL.contains(*letter)).flat_map(|it| {

@@ -93,13 +93,13 @@ pub fn set<'o>(
 
 /// Rows of places in lists of these lengths.
 fn rows(lengths: &[usize], most: usize) -> Vec<Vec<usize>> {
-    let product = |longest: usize| {
+    let product = |longest: usize, most: usize| {
         let count = lengths.iter().try_fold(1usize, |count, length| count.checked_mul(longest.min(*length)));
         count
             .filter(|count| *count <= most)
             .map(|_| lengths.iter().map(|length| 0..longest.min(*length)).multi_cartesian_product().collect_vec())
     };
-    product(usize::MAX).unwrap_or_else(|| {
+    product(usize::MAX, most).unwrap_or_else(|| {
         // An orthogonal array: up to `side` lists have each pair of places in some row.
         let longest = lengths.iter().copied().max().unwrap_or(0);
         let side = PRIMES.into_iter().find(|prime| *prime >= longest).unwrap_or(PRIMES[PRIMES.len() - 1]);
@@ -110,7 +110,10 @@ fn rows(lengths: &[usize], most: usize) -> Vec<Vec<usize>> {
                 .map(|(list, length)| (a + list * b + list / side * b * b) % side % length)
                 .collect()
         };
-        (0..side).cartesian_product(0..side).map(row).chain(product(ENDS).unwrap_or_default()).unique().collect()
+        // The first corners are taken in full: as many as there is room for, or else the ends.
+        let room = most.saturating_sub(side * side);
+        let first = (ENDS..longest).rev().find_map(|count| product(count, room)).or_else(|| product(ENDS, most));
+        (0..side).cartesian_product(0..side).map(row).chain(first.unwrap_or_default()).unique().collect()
     })
 }
 

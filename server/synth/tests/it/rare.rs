@@ -31,6 +31,30 @@ fn a_mirror_that_ends_too_late_is_refuted() {
     }
 }
 
+#[test]
+fn a_fault_at_one_pair_of_corners_or_one_control_character_is_found() {
+    let faults = [
+        ("Int", "(+ a b)", "(and (= a (- 9223372036854775808)) (= b (- 1)))"),
+        ("(_ BitVec 16)", "(bvxor a b)", "(and (= a #xfffe) (= b #x000f))"),
+        ("String", "(str.++ a b)", "(str.contains b (str.from_code 0))"),
+    ];
+    for (sort, plain, rare) in faults {
+        let [faulty, plain] = [&format!("(ite {rare} a {plain})"), plain].map(|result| {
+            language(&format!(
+                "(declare-term-types ((E 0)) ((($x) ($y) ($it E E))))
+                (define-funs-rec ((Sem ((t E) (x {sort}) (y {sort}) (r {sort})) Bool))
+                  ((! (match t (($x (= r x)) ($y (= r y))
+                        (($it e f) (exists ((a {sort}) (b {sort})) (and (Sem e x y a) (Sem f x y b) (= r {result}))))))
+                      :input (x y) :output (r))))"
+            ))
+        });
+        let id = id(&plain, "$it");
+        let verdict =
+            learner(&faulty, 1).check(id, plain.written_rule(id).unwrap(), &[], Depth::Thorough, &Stop::default());
+        assert!(matches!(verdict, Verdict::Mismatch(_)), "{rare}");
+    }
+}
+
 /// A factorial with no fuel to speak of.
 struct Impatient;
 
