@@ -18,7 +18,7 @@ mod stock;
 mod telling;
 
 pub use self::carrier::{Carriers, matched};
-pub use self::mutate::{mutants, with_endings};
+pub use self::mutate::{crossed, mutants, with_endings, without_endless};
 pub use self::operand::{Access, Operand, Root, assigned, operands};
 pub use self::pool::{Pool, same_inputs};
 pub use self::sampler::{Sampler, Source};

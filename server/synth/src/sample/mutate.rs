@@ -115,3 +115,35 @@ pub fn with_endings(sampler: &Sampler, query: &Query, rng: &mut Rng) -> Vec<Quer
     }
     queries
 }
+
+/// The query with each child that has a state joined to the other query's, by a production that takes the two and the
+/// least else. So the child has the effects of both.
+pub fn crossed(sampler: &Sampler, query: &Query, other: &Query, rng: &mut Rng) -> Option<Query> {
+    let (pool, values) = (sampler.pool, sampler.values());
+    let has_state = |term_type: usize| relations_of(sampler.language, term_type).any(|id| pool.has_state(id));
+    let start = if rng.random() { query } else { other };
+    let mut children = sampler.subterms().filter(|(_, term_type)| has_state(*term_type));
+    let crossed = children.try_fold(start.clone(), |crossed, (place, term_type)| {
+        let sort = &sampler.production().children[place];
+        let joining = pool.sound(sampler.language, term_type).into_iter().map(|(_, production)| production);
+        let joining = joining.filter(|it| it.children.iter().filter(|own| *own == sort).count() > 1);
+        let production = *pick(&joining.min_set_by_key(|it| it.children.len()), rng)?;
+        let mut both = [query, other].into_iter().filter_map(|it| it.term.fields()[place].as_node().cloned());
+        let joined = build(values, production, rng, |inner, _, rng| {
+            (inner == term_type).then(|| both.next()).flatten().or_else(|| pool.draw(values, inner, rng))
+        });
+        Some(Slot::child(place).set(&crossed, Value::Node(joined?)))
+    });
+    crossed.filter(|query| sampler.admits(query))
+}
+
+/// The query with another term for each child that never ends. `None` if it has no such child.
+pub fn without_endless(sampler: &Sampler, query: &Query, rng: &mut Rng) -> Option<Query> {
+    let is_endless = |&(place, term_type): &(usize, usize)| {
+        query.term.fields()[place].as_node().is_some_and(|child| sampler.pool.stocks[term_type].endless.contains(child))
+    };
+    let changed = sampler.subterms().filter(is_endless).try_fold(query.clone(), |changed, (place, term_type)| {
+        Some(Slot::child(place).set(&changed, Value::Node(sampler.pool.draw(sampler.values(), term_type, rng)?)))
+    });
+    changed.filter(|changed| changed != query && sampler.admits(changed))
+}

@@ -15,7 +15,7 @@ use crate::order::Order;
 use crate::outcome::Outcome;
 use crate::random::stream;
 use crate::report::Failure;
-use crate::sample::{Sampler, mutants};
+use crate::sample::{Sampler, mutants, without_endless};
 use crate::schedule::{Effort, Price, Stage};
 use crate::solver::Context;
 use crate::technique::TECHNIQUES;
@@ -258,13 +258,16 @@ impl<'a> Attempt<'a> {
         search
             .add_first(found.iter().map(|found| Example { query: found.query.clone(), answer: found.oracle.clone() }));
         search.witnesses = queries.iter().take(COUNTEREXAMPLES).chain(&witnesses).unique().cloned().collect();
-        let neighbours = mutants(
-            &sampler,
-            &queries,
-            NEIGHBOURS.max(queries.len()),
-            &mut stream(sampler.seed, ("neighbours", trial.next)),
+        let rng = &mut stream(sampler.seed, ("neighbours", trial.next));
+        let neighbours = mutants(&sampler, &queries, NEIGHBOURS.max(queries.len()), rng);
+        // Outputs are not fitted where a child never ends, so the same case must also come with children that do.
+        let ending = queries.iter().cycle().take(NEIGHBOURS).filter_map(|it| without_endless(&sampler, it, rng));
+        search.add(
+            self.asker
+                .examples([neighbours, ending.collect(), trial.endless.clone()].concat())?
+                .into_iter()
+                .chain(examples),
         );
-        search.add(self.asker.examples([neighbours, trial.endless.clone()].concat())?.into_iter().chain(examples));
         search.endless.extend(trial.endless);
         // A draft that a later example refutes is a wrong rule like any other.
         if let Some(draft) = search.leads.draft.as_ref().filter(|draft| *draft != rule)

@@ -67,6 +67,9 @@ pub fn advance(attempt: &Attempt, search: &mut Search) -> Result<Option<Outcome>
             attempt.asker,
             search.examples.iter().take(EXAMPLES).map(|example| (&example.query, &example.answer)),
         )?;
+    }
+    // Few examples can pass for an operator's, so that is asked again of those that counterexamples have brought.
+    if search.is_operator != Some(false) {
         search.is_operator = Some(is_operator(&attempt.lab(search, Effort::Light), &parallel(&attempt.wiring))?);
         if search.is_operator == Some(false) {
             let telling = attempt.asker.examples(telling(&sampler, attempt.asker, 0..TELLING)?)?;

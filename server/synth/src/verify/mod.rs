@@ -11,6 +11,7 @@ mod execute;
 mod exhaustive;
 mod failing;
 mod generator;
+mod mixups;
 mod outline;
 mod paths;
 mod positions;
@@ -44,6 +45,7 @@ pub static PROBES: &[&dyn Probe] = &[
     &random::ForSize,
     &boundaries::Boundaries,
     &rivals::Rivals,
+    &mixups::Mixups,
     // It repeats the runs of those before it, with other cells.
     &cells::Cells,
     &exhaustive::Exhaustive,

@@ -57,6 +57,18 @@ fn a_counted_loop_is_told_from_its_first_turn() {
 }
 
 #[test]
+fn a_counter_from_before_the_body_is_told_from_the_one_after_it() {
+    let after = DOWN_TO.replace("($n (- a 1))", "($n (- j 1))");
+    let [before, after] = [DOWN_TO, &after].map(|case| language(&statements("E E S", case)));
+    for ((right, wrong), seed) in [(&before, &after), (&after, &before)].into_iter().cycle().zip(0..16) {
+        let id = id(right, "$it");
+        let verdict =
+            learner(right, seed).check(id, wrong.written_rule(id).unwrap(), &[], Depth::Thorough, &Stop::default());
+        assert!(matches!(verdict, Verdict::Mismatch(_)), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_case_falls_through_to_the_next() {
     let case = "(($it e p q)
         (exists ((a Int) (k Bool)) (and (E.Sem e i s a) (not (= a 1)) (S.Sem q i s i_out s_out k) (= quit false)))
