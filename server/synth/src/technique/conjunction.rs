@@ -116,6 +116,22 @@ fn pruned<'a>(start: &Conjunction<'a>, mut conjunction: Conjunction<'a>) -> Conj
     conjunction
 }
 
+/// With each literal replaced by one that reads fewer columns, where that covers as much at no more cost.
+pub fn plainest<'a>(start: &Conjunction<'a>, literals: &[&'a Literal], mut best: Conjunction<'a>) -> Conjunction<'a> {
+    for place in 0..best.literals.len() {
+        let (own, others) = (best.literals[place], best.literals.iter().enumerate().filter(|(at, _)| *at != place));
+        let (rest, reads) = (others.fold(start.clone(), |rest, (_, it)| rest.with(it)), own.expr.vars().len());
+        let serves = |it: &Literal| best.covered.is_within(&it.yes) && rest.leaked.is_within(&it.no);
+        if let Some(plainer) =
+            literals.iter().find(|it| it.cost <= own.cost && serves(it) && it.expr.vars().len() < reads)
+        {
+            best.literals[place] = plainer;
+            best.covered = rest.covered.and(&plainer.yes);
+        }
+    }
+    best
+}
+
 /// The best conjunction of three literals, if it beats `best`. A beam misses those whose literals are useless alone.
 pub fn best_triple<'a>(
     start: &Conjunction<'a>,

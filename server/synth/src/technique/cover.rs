@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use semlens_language::{Expr, Op, Sort};
 
-use super::conjunction::{Conjunction, best_by_beam, best_pair, best_triple};
+use super::conjunction::{Conjunction, best_by_beam, best_pair, best_triple, plainest};
 use super::thresholds::thresholds;
 use crate::build::{connect, ite, not};
 use crate::solver::{Literal, Scope, Solver, Technique, cheapest};
@@ -83,6 +83,7 @@ fn cover(solver: &Solver, yes: &Rows, no: &Rows, scope: Scope) -> Option<Vec<Vec
                 best_triple(&start, &literals, long.into_iter().chain(short).max_by_key(Conjunction::worth))?
             }
         };
+        let best = plainest(&start, &literals, best);
         cost += best.cost() + usize::from(best.literals.len() > 1);
         remaining = remaining.minus(&best.covered);
         // Later conjunctions cover no more than this one, and cost at least one each. Some may make earlier ones needless.
