@@ -10,6 +10,7 @@ mod integer;
 mod real;
 mod regex;
 mod sequence;
+mod spelling;
 mod string;
 mod values;
 
@@ -17,6 +18,7 @@ use semlens_language::{Kind, Language, Sort, Value};
 
 pub use self::catalogue::{Definitions, Selection, Shelf};
 pub use self::datatype::{List, constructors, is_dynamic, items};
+pub use self::spelling::{Reading, spellings};
 pub use self::values::{Rigor, Scale, Theory, Values};
 
 /// The theory of each sort.

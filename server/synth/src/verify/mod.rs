@@ -5,6 +5,7 @@ mod audit;
 mod boundaries;
 mod branches;
 mod cells;
+mod combinations;
 mod corners;
 mod diagnose;
 mod execute;
@@ -37,6 +38,7 @@ pub use self::twins::Runner;
 pub static PROBES: &[&dyn Probe] = &[
     &random::First,
     &corners::Corners,
+    &combinations::Combinations,
     &failing::FailingChildren,
     &paths::Paths,
     &sweep::Sweep,

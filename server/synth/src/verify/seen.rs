@@ -71,7 +71,7 @@ impl Seen {
 }
 
 /// The operand that an expression names, if a sample can set it.
-fn place(sampler: &Sampler, clause: &Clause, expr: &Expr) -> Option<Operand> {
+pub fn place(sampler: &Sampler, clause: &Clause, expr: &Expr) -> Option<Operand> {
     let (root, path) = match expr {
         Expr::Var(Var::Input(place)) => (Root::Input(*place), Vec::new()),
         Expr::Var(Var::Child(place)) if !matches!(sampler.production().children[*place], Sort::Term(_)) => {

@@ -55,6 +55,43 @@ fn a_fault_at_one_pair_of_corners_or_one_control_character_is_found() {
     }
 }
 
+/// An equality of values of several kinds, which also holds in the case `more`.
+fn loose_equality(more: &str) -> String {
+    format!(
+        r#"(declare-datatypes ((V 0)) (((nil) (flag (truth Bool)) (num (number Int)) (word (text String)))))
+        (define-fun shown ((v V)) String
+          (match v ((nil "nothing") ((flag f) (ite f "yes" "no")) ((num n) (str.from_int n)) ((word w) w))))
+        (declare-term-types ((E 0)) ((($x) ($y) ($it E E))))
+        (define-funs-rec ((Sem ((t E) (x V) (y V) (r V)) Bool))
+          ((! (match t (($x (= r x)) ($y (= r y))
+                (($it e f) (exists ((a V) (b V)) (and (Sem e x y a) (Sem f x y b) (= r (flag (or (= a b) {more}))))))))
+              :input (x y) :output (r))))"#
+    )
+}
+
+#[test]
+fn two_spellings_of_one_thing_are_tried_together() {
+    let kinds = |kind: &str, test: &str| format!("(and ((_ is {kind}) a) ((_ is word) b) {test})");
+    let same_text = "(= (shown a) (shown b))";
+    let cases = [
+        ("false".to_owned(), kinds("flag", same_text)),
+        ("false".to_owned(), kinds("nil", same_text)),
+        (
+            kinds("num", "(<= 0 (number a) (str.to_int (text b)) (number a))"),
+            kinds("num", &format!("(<= 0 (number a)) {same_text}")),
+        ),
+    ];
+    for (right, wrong) in cases {
+        let [right, written] = [&right, &wrong].map(|more| language(&loose_equality(more)));
+        let id = id(&right, "$it");
+        for seed in 0..4 {
+            let rule = written.written_rule(id).unwrap();
+            let verdict = learner(&right, seed).check(id, rule, &[], Depth::Thorough, &Stop::default());
+            assert!(matches!(verdict, Verdict::Mismatch(_)), "seed {seed}: {wrong}");
+        }
+    }
+}
+
 /// A factorial with no fuel to speak of.
 struct Impatient;
 
