@@ -154,8 +154,13 @@ pub fn unfolded(expr: &Expr, most: usize) -> Expr {
     })
 }
 
-pub fn runs(clause: &Clause) -> impl Iterator<Item = &Run> {
+pub fn runs(clause: &Clause) -> impl Iterator<Item = &Run> + Clone {
     clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None })
+}
+
+/// Whether the two run the same term, whatever their inputs.
+pub fn are_twins(one: &Run, other: &Run) -> bool {
+    (one.relation, &one.term) == (other.relation, &other.term)
 }
 
 /// The cost of what a rule computes. Passing a variable on is free, so that a wide state makes no rule dear.

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use semlens_language::{Query, Rule, Sort};
 use semlens_oracle::Halt;
 
+use super::lean::with_one_run_less;
 use super::state::Search;
 use crate::ask::{Asker, Example, length};
 use crate::evidence::Evidence;
@@ -139,7 +140,7 @@ impl<'a> Attempt<'a> {
                     if let Some(passed) = self.test(search, &rule)?
                         && let Some(outcome) = self.polished(search, plan, &candidate, passed, !refuted.is_empty())?
                     {
-                        return Ok(Some(outcome));
+                        return self.leaner(search, outcome).map(Some);
                     }
                     refuted.push(rule);
                     // A key that only fitted the first examples is not mended by better conditions around it.
@@ -207,6 +208,21 @@ impl<'a> Attempt<'a> {
             }
         }
         Ok(outcome(search, candidate, passed.evidence))
+    }
+
+    /// Leaves out each second run of a child that no test shows to be needed.
+    fn leaner(&self, search: &mut Search, outcome: Outcome) -> Result<Outcome, Failure> {
+        for rule in outcome.report.result.iter().flat_map(with_one_run_less) {
+            let known = search.examples.iter().map(|example| example.query.clone()).collect();
+            if Trial::new(&rule, self.wiring.sampler, self.asker, Standing::Candidate, 0).try_in_batches(known)?
+                && let Some(Passed { evidence, .. }) = self.test(search, &rule)?
+            {
+                let mut report = search.report(Ok(rule));
+                report.stats.agreeing = evidence.runs;
+                return self.leaner(search, Outcome { report, evidence, ..outcome });
+            }
+        }
+        Ok(outcome)
     }
 
     /// If the rule does not pass, its counterexamples become examples.

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod leads;
+mod lean;
 mod stage;
 mod state;
 

@@ -25,6 +25,8 @@ const PARTS: usize = 4;
 /// A known constant is as natural a threshold as a number of this oddness, and an odder one costs more.
 const KNOWN_ODDNESS: usize = 2;
 const VERY_ODD: usize = 4;
+/// Past a billion, people do not count zeros, so each such row of them makes a number odder.
+const MANY_ZEROS: usize = 10;
 
 /// A number, and how many rows that have it are wanted true and wanted false.
 type Tally = (i128, usize, usize);
@@ -181,7 +183,8 @@ fn oddness(number: i128) -> usize {
     let size = number.unsigned_abs();
     let digits = size.to_string();
     let significant = digits.trim_end_matches('0');
-    let decimal = 2 * significant.len() + usize::from(significant.len() == digits.len())
+    let zeros = digits.len() - significant.len();
+    let decimal = 2 * significant.len() + usize::from(zeros == 0) + zeros / MANY_ZEROS
         - usize::from(significant.ends_with(['1', '5']));
     let binary = [size, size + 1].into_iter().position(|size| size >= 8 && size.is_power_of_two());
     let whole_bytes = matches!((size + 1).ilog2() % 8, 0 | 7);

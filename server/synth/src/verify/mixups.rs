@@ -9,7 +9,7 @@ use semlens_oracle::Halt;
 use super::execute::{Execution, execute};
 use super::trial::{Probe, Record, Trial};
 use crate::ask::differ;
-use crate::expr::{parts, replaced};
+use crate::expr::{are_twins, parts, replaced, runs};
 use crate::random::pick;
 use crate::report::Failure;
 use crate::sample::{Sampler, crossed, mutants, telling};
@@ -26,7 +26,7 @@ pub struct Mixups;
 
 struct Mixup {
     clause: usize,
-    /// The variable as a statement gets it, and as it leaves it.
+    /// The variable as a statement gets it and as it leaves it, or one output of two runs of the same child.
     before: Expr,
     after: Expr,
     rival: Rule,
@@ -98,6 +98,11 @@ fn samples(trial: &mut Trial, mixups: &[&Mixup]) -> Result<Vec<Query>, Halt> {
 
 fn mixups(sampler: &Sampler, rule: &Rule, clause: usize) -> Vec<Mixup> {
     let (own, mut found) = (&rule.clauses[clause], Vec::new());
+    let mixup = |changed: Clause, before: &Expr, after: &Expr| {
+        let mut rival = rule.clone();
+        rival.clauses[clause] = changed;
+        Mixup { clause, before: before.clone(), after: after.clone(), rival }
+    };
     for (at, step) in own.steps.iter().enumerate() {
         let Step::Run(run) = step else { continue };
         for (output, local) in run.outputs.iter().enumerate() {
@@ -106,11 +111,15 @@ fn mixups(sampler: &Sampler, rule: &Rule, clause: usize) -> Vec<Mixup> {
             let changes = [(before, after), (after, before)].into_iter().flat_map(|(old, new)| {
                 (at + 1..own.steps.len()).flat_map(move |later| with_one_replaced(own, later, old, new))
             });
-            found.extend(changes.map(|changed| {
-                let mut rival = rule.clone();
-                rival.clauses[clause] = changed;
-                Mixup { clause, before: before.clone(), after: after.clone(), rival }
-            }));
+            found.extend(changes.map(|changed| mixup(changed, before, after)));
+        }
+    }
+    for (one, other) in runs(own).tuple_combinations().filter(|(one, other)| are_twins(one, other)) {
+        for locals in one.outputs.iter().zip(&other.outputs) {
+            let [before, after] = [locals.0, locals.1].map(|local| Expr::Var(Var::Local(*local)));
+            let changed = |expr| replaced(expr, &|part| (*part == before).then(|| after.clone()));
+            let changed = Clause { outputs: own.outputs.iter().map(changed).collect(), ..own.clone() };
+            found.extend((changed != *own).then(|| mixup(changed, &before, &after)));
         }
     }
     found
