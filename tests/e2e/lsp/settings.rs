@@ -77,6 +77,18 @@ fn the_first_run_waits_for_the_configuration_which_is_asked_for_again_on_a_chang
 }
 
 #[test]
+fn a_client_that_misses_the_request_to_refresh_hints_is_asked_again() {
+    let project = Project::tiny(TINY);
+    let mut client = Client::settled(&project, "tiny.sem");
+    configure(&mut client, json!({"hintLength": 6}));
+    // Without repeats there are three at most: two for the run's last changes, and one for the setting.
+    for _ in 0..4 {
+        client.wait_for(client.heard.len(), "workspace/inlayHint/refresh", |_| true);
+    }
+    assert_eq!(client.hints(), ["r = x", "r = 1", "r = a…"]);
+}
+
+#[test]
 fn a_bad_setting_is_named_and_the_others_count() {
     let project = Project::tiny(TINY_FILLED);
     let options = json!({"run": "always", "jobs": -1, "timeout": 1e300, "hintLength": 6, "unknown": 1});

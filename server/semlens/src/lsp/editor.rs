@@ -19,6 +19,9 @@ use super::settings::Settings;
 
 /// The least time between two requests to refresh hints. A client answers each by asking for all that it shows.
 const REFRESH_GAP: Duration = Duration::from_millis(25);
+/// The pauses after which the last request to refresh hints is made again. VS Code does not hear one while it waits for
+/// hints, and would go on showing those. The first pause outlasts a usual wait, and the last one that on a busy machine.
+const REFRESH_REPEATS: [Duration; 3] = [Duration::from_millis(250), Duration::from_secs(1), Duration::from_secs(4)];
 
 pub struct Editor {
     pub abilities: Abilities,
@@ -90,8 +93,18 @@ impl Editor {
 }
 
 async fn refresh_hints(client: Client, changed: Arc<Notify>) {
+    let mut repeats = [].iter();
     loop {
-        changed.notified().await;
+        let has_changed = match repeats.next() {
+            Some(&pause) => tokio::time::timeout(pause, changed.notified()).await.is_ok(),
+            None => {
+                changed.notified().await;
+                true
+            }
+        };
+        if has_changed {
+            repeats = REFRESH_REPEATS.iter();
+        }
         let client = client.clone();
         tokio::spawn(async move { client.inlay_hint_refresh().await });
         tokio::time::sleep(REFRESH_GAP).await;
