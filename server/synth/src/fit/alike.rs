@@ -20,9 +20,10 @@ pub fn common(observed: &Observed, exprs: &[Option<&Expr>]) -> Option<Vec<Expr>>
         let is_own = |place| {
             observed.owner(place).filter(is_alike).is_some_and(|run| observed.runs[run].columns.start + output == place)
         };
-        let expr = expr.filter(|expr| matches!(expr, Expr::App(..)) && columns_of(expr).all(is_own))?;
+        let expr = expr.filter(|expr| !matches!(expr, Expr::Const(_)) && columns_of(expr).all(is_own))?;
         Some(moved(expr, output, 0))
     });
-    let (count, pattern) = patterns.sorted().dedup_with_count().max_by_key(|(count, _)| *count)?;
+    let (count, pattern) =
+        patterns.sorted().dedup_with_count().max_by_key(|(count, pattern)| (*count, pattern.size()))?;
     (2 * count >= exprs.len()).then(|| (0..exprs.len()).map(|output| moved(&pattern, 0, output)).collect())
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use semlens_language::{Expr, Op, Sort};
 
+use super::alike::common;
 use super::problem::Problem;
 use super::states::states;
 use crate::build::{assuming, not};
@@ -187,13 +188,15 @@ impl Shaper<'_> {
         {
             states[run + 1].fill(None);
         }
-        // A constant stays, unless the whole state is passed on.
+        // A constant stays, and so does what is computed as most outputs are, unless the whole state is passed on.
+        let usual = common(observed, &outputs.iter().map(Some).collect_vec());
+        let stays = |output: &usize| match &outputs[*output] {
+            Expr::Const(_) => true,
+            Expr::Var(_) => false,
+            own => usual.as_ref().is_some_and(|usual| usual[*output] == *own),
+        };
         for state in states.iter_mut().filter(|state| state.len() == 1 || state.contains(&None)) {
-            state
-                .iter_mut()
-                .zip(&outputs)
-                .filter(|(_, output)| matches!(output, Expr::Const(_)))
-                .for_each(|(place, _)| *place = None);
+            (0..outputs.len()).filter(stays).for_each(|output| state[output] = None);
         }
         let best = states.iter().min_by_key(|state| std::cmp::Reverse(state.iter().flatten().count()));
         for (output, place) in outputs.iter_mut().zip(best.into_iter().flatten()) {

@@ -133,7 +133,9 @@ impl Outputs<'_> {
     fn generalize(&mut self) {
         let exprs = self.solved.iter().map(|solved| Some(&solved.as_ref()?.expr)).collect_vec();
         for (output, expr) in common(self.problem.observed, &exprs).into_iter().flatten().enumerate() {
-            let is_new = self.solved[output].as_ref().is_none_or(|solved| solved.expr != expr);
+            let own = self.solved[output].as_ref().map(|solved| &solved.expr);
+            // Which of several copies is meant is settled with the rule's branches.
+            let is_new = own != Some(&expr) && (matches!(expr, Expr::App(..)) || matches!(own, Some(Expr::Const(_))));
             if is_new && self.problem.observed.table.meeting(self.goal(output), &expr).is_some() {
                 self.solved[output] = Some(Solved { expr, technique: ALIKE });
             }

@@ -7,5 +7,6 @@ mod languages;
 mod layers;
 mod loops;
 mod rare;
+mod sets;
 mod support;
 mod terms;

@@ -20,11 +20,15 @@ pub fn language(text: &str) -> Arc<Language> {
 
 /// A learner that sees the language without its rules, which answer as the oracle.
 pub fn learner(written: &Arc<Language>, seed: u64) -> Learner {
-    let mut blank = Language::clone(written);
+    Learner::new(blank(written), Arc::new(Rules::new(written.clone()).with_fuel(FUEL)), seed)
+}
+
+pub fn blank(written: &Language) -> Arc<Language> {
+    let mut blank = written.clone();
     blank.functions.clear();
     blank.constants.clear();
     blank.relations.iter_mut().for_each(|relation| relation.rules.fill(None));
-    Learner::new(Arc::new(blank), Arc::new(Rules::new(written.clone()).with_fuel(FUEL)), seed)
+    Arc::new(blank)
 }
 
 pub fn id(language: &Language, production: &str) -> RuleId {
@@ -33,7 +37,11 @@ pub fn id(language: &Language, production: &str) -> RuleId {
 
 /// Learns the rules, runs them against the written ones on terms that the engine did not make, and gives each on one line.
 pub fn learn(written: &Arc<Language>, ids: impl IntoIterator<Item = RuleId>) -> Vec<String> {
-    let (learner, mut terms, stop) = (learner(written, 1), Terms::new(written), Stop::default());
+    learn_with(&learner(written, 1), written, ids)
+}
+
+pub fn learn_with(learner: &Learner, written: &Arc<Language>, ids: impl IntoIterator<Item = RuleId>) -> Vec<String> {
+    let (mut terms, stop) = (Terms::new(written), Stop::default());
     let learn = |id| match learner.learn(id, &[], &stop).result {
         Ok(rule) => (id, rule),
         Err(failure) => panic!("no rule for {}: {failure:?}", written.production(id).name),
