@@ -12,6 +12,7 @@ mod execute;
 mod exhaustive;
 mod failing;
 mod generator;
+mod members;
 mod mixups;
 mod outline;
 mod paths;
@@ -54,4 +55,5 @@ pub static PROBES: &[&dyn Probe] = &[
     &support::Support,
     &termination::Termination,
     &answered::Answered,
+    &members::Members,
 ];
