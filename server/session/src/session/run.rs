@@ -228,7 +228,7 @@ impl Run<'_> {
     }
 
     fn announce(&mut self, id: RuleId) {
-        let status = View::new(&self.session.memory(), self.analysis).status(id);
+        let status = View::with_signatures(&self.session.memory(), self.analysis, self.basis.signatures).status(id);
         (self.on_event)(Event::Rule { status, finished: self.finished });
     }
 

@@ -23,6 +23,11 @@ impl<'a> View<'a> {
         View { memory, analysis, basis: Basis::new(memory.interpreter, analysis.language()) }
     }
 
+    /// For a caller that makes a view for each production: the digest of the signatures takes a walk over them all.
+    pub fn with_signatures(memory: &'a Memory, analysis: &'a Analysis, signatures: u64) -> View<'a> {
+        View { memory, analysis, basis: Basis { interpreter: memory.interpreter, signatures } }
+    }
+
     pub fn rules(&self) -> Vec<RuleStatus> {
         self.analysis.language().rule_ids().map(|id| self.status(id)).collect()
     }
