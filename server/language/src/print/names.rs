@@ -123,10 +123,18 @@ impl Taken {
 
 /// Operators are not listed: the name of a run or a child is one letter or has a number, and none of theirs is.
 ///
-/// Nor are the productions that the rule does not mention, or printing all rules would take quadratic time.
+/// Nor are the productions, relations and term types that the rule does not mention, or printing all rules would take
+/// quadratic time.
 fn declared(language: &Language, relation: &Relation, rule: &Rule) -> FxHashSet<Name> {
     let mut names: FxHashSet<Name> = relation.params.iter().map(|param| param.name.clone()).collect();
-    names.extend(language.names_but_productions());
+    names.extend(language.function_and_datatype_names());
+    let steps = rule.clauses.iter().flat_map(|clause| &clause.steps);
+    let called =
+        steps.filter_map(|step| if let Step::Run(run) = step { Some(language.relation(run.relation)) } else { None });
+    for relation in called.chain([relation]) {
+        names.insert(relation.name.clone());
+        names.extend(language.term_types.get(relation.term_type).map(|term_type| term_type.name.clone()));
+    }
     for expr in rule.clauses.iter().flat_map(Clause::exprs) {
         expr.walk(&mut |part| match part {
             Expr::App(Op::Construct(name) | Op::Is(name) | Op::Field { constructor: name, .. }, _) => {

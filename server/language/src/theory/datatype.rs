@@ -85,15 +85,15 @@ impl Language {
 
     /// The names of its sorts, constructors, selectors, functions and relations.
     pub(crate) fn declared_names(&self) -> FxHashSet<Name> {
-        let mut names = self.names_but_productions();
+        let mut names = self.function_and_datatype_names();
+        names.extend(self.relations.iter().map(|relation| relation.name.clone()));
+        names.extend(self.term_types.iter().map(|term_type| term_type.name.clone()));
         names.extend(self.term_types.iter().flat_map(|it| &it.productions).map(|production| production.name.clone()));
         names
     }
 
-    pub(crate) fn names_but_productions(&self) -> FxHashSet<Name> {
-        let mut names: FxHashSet<Name> = self.relations.iter().map(|relation| relation.name.clone()).collect();
-        names.extend(self.functions.iter().map(|function| function.name.clone()));
-        names.extend(self.term_types.iter().map(|term_type| term_type.name.clone()));
+    pub(crate) fn function_and_datatype_names(&self) -> FxHashSet<Name> {
+        let mut names: FxHashSet<Name> = self.functions.iter().map(|function| function.name.clone()).collect();
         for datatype in &self.datatypes {
             names.insert(datatype.name.clone());
             for constructor in &datatype.constructors {

@@ -15,6 +15,9 @@ use super::terminal;
 /// Standard error, shared so that a line of the log never runs into the bar.
 static SCREEN: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
+/// More productions than this do not fit beside the bar, and thousands may be under way.
+const MOST_NAMED: usize = 32;
+
 pub fn start_log(verbose: bool) {
     if verbose {
         let log = tracing_subscriber::fmt().with_writer(|| LogLines).without_time().with_target(false);
@@ -70,7 +73,8 @@ impl<'a> Progress<'a> {
                     State::Running => running.insert(status.id),
                     _ => running.remove(&status.id),
                 };
-                let names: Vec<&str> = running.iter().map(|&id| &*self.language.production(id).name).collect();
+                let names: Vec<&str> =
+                    running.iter().take(MOST_NAMED).map(|&id| &*self.language.production(id).name).collect();
                 self.bar.set_message(render::one_line(&names.join(" ")));
                 self.bar.set_position(*finished as u64);
             }
