@@ -53,6 +53,11 @@ impl Rule {
 }
 
 impl Clause {
+    /// Its steps that run a term, in order.
+    pub fn runs(&self) -> impl Iterator<Item = &Run> + Clone {
+        self.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None })
+    }
+
     /// The expressions of its steps, then its outputs.
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.steps.iter().flat_map(Step::exprs).chain(&self.outputs)

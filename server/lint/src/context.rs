@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use semlens_ide::Code;
 use semlens_language::read::Source;
-use semlens_language::{Clause, Language, Name, RelationId, Rule, RuleId, Run, Step};
+use semlens_language::{Clause, Language, Name, RelationId, Rule, RuleId};
 use semlens_smt::{Decider, Doubt, Scene, Solver};
 
 use crate::Probe;
@@ -70,7 +70,7 @@ impl<'a> Context<'a> {
             if seen.insert(relation) {
                 for id in self.rule_ids(relation) {
                     let rule = *self.rules.get(&id)?;
-                    pending.extend(rule.clauses.iter().flat_map(premises).map(|run| run.relation));
+                    pending.extend(rule.clauses.iter().flat_map(Clause::runs).map(|run| run.relation));
                     found.push((id, rule));
                 }
             }
@@ -93,10 +93,6 @@ impl<'a> Context<'a> {
             None => Err(Doubt::Undecided("a production has no rule".into())),
         }
     }
-}
-
-pub(super) fn premises(clause: &Clause) -> impl Iterator<Item = &Run> {
-    clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None })
 }
 
 pub(super) fn too_large() -> Doubt {

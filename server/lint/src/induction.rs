@@ -11,7 +11,7 @@ use semlens_language::{Clause, Expr, RelationId, Rule, RuleId, Value};
 use semlens_smt::{Atom, Doubt, Outcome, Scene, all, not};
 
 use super::class::Class;
-use super::context::{Context, premises, too_large};
+use super::context::{Context, too_large};
 use super::invariant::{Evidence, Invariant};
 use super::survey::Survey;
 
@@ -135,7 +135,7 @@ fn split(context: &Context, id: RuleId, clause: &Clause, classes: &[Vec<Class>])
 fn with_dependents(context: &Context, classes: &[Vec<Class>], mut unproved: Unproved) -> Unproved {
     loop {
         let doubt = |rule: &Rule| {
-            let callees = rule.clauses.iter().flat_map(premises).map(|run| run.relation);
+            let callees = rule.clauses.iter().flat_map(Clause::runs).map(|run| run.relation);
             callees.filter(|callee| !classes[callee.0].is_empty()).find_map(|callee| unproved.get(&callee).cloned())
         };
         let mut open = context.rules.iter().filter(|(id, _)| !unproved.contains_key(&id.relation));

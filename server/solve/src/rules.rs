@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use semlens_language::{Answer, Application, Expr, Helpers, Language, Op, Query, Rule, RuleId, Step, Value};
+use semlens_language::{Answer, Application, Expr, Helpers, Language, Op, Query, Rule, RuleId, Value};
 
 use crate::constraint::{Constraint, FUEL, Subject};
 
@@ -45,8 +45,7 @@ pub fn rules_used(language: &Language, constraints: &[Constraint]) -> Vec<RuleId
             return used.into_iter().collect();
         }
         for clause in new.into_iter().filter_map(|id| language.written_rule(id)).flat_map(|rule| &rule.clauses) {
-            let runs = clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
-            relations.extend(runs.map(|run| run.relation));
+            relations.extend(clause.runs().map(|run| run.relation));
             for expr in clause.exprs() {
                 expr.walk(&mut |part| match part {
                     Expr::App(Op::Construct(name), _) => _ = constructors.insert(name.clone()),

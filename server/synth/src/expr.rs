@@ -3,7 +3,7 @@
 use dashu_int::ops::{BitTest, PowerOfTwo, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use itertools::Itertools;
-use semlens_language::{Clause, Expr, Node, Op, Rule, Run, Sort, Step, Value, Var};
+use semlens_language::{Clause, Expr, Node, Op, Rule, Run, Sort, Value, Var};
 
 pub fn column(place: usize) -> Expr {
     Expr::Var(Var::Local(place))
@@ -152,10 +152,6 @@ pub fn unfolded(expr: &Expr, most: usize) -> Expr {
         };
         Some(instance(&unfolded(&function.body, most), args)).filter(|body| body.size() <= 4 * most).unwrap_or(part)
     })
-}
-
-pub fn runs(clause: &Clause) -> impl Iterator<Item = &Run> + Clone {
-    clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None })
 }
 
 /// Whether the two run the same term, whatever their inputs.

@@ -90,8 +90,7 @@ fn passed_on(relation: &Relation, clause: &Clause) -> FxHashMap<usize, Name> {
         Some((local, relation.params[relation.outputs[place]].name.clone()))
     };
     let output = |&local: &usize| named(local).filter(|_| uses[local] == 1);
-    let runs = clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
-    let results = runs.filter_map(|run| run.outputs.iter().map(output).collect::<Option<Vec<_>>>()).flatten();
+    let results = clause.runs().filter_map(|run| run.outputs.iter().map(output).collect::<Option<Vec<_>>>()).flatten();
     let defined =
         clause.steps.iter().filter_map(|step| if let Step::Bind(local, _) = step { named(*local) } else { None });
     results.chain(defined).collect()

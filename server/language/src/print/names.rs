@@ -128,9 +128,7 @@ impl Taken {
 fn declared(language: &Language, relation: &Relation, rule: &Rule) -> FxHashSet<Name> {
     let mut names: FxHashSet<Name> = relation.params.iter().map(|param| param.name.clone()).collect();
     names.extend(language.function_and_datatype_names());
-    let steps = rule.clauses.iter().flat_map(|clause| &clause.steps);
-    let called =
-        steps.filter_map(|step| if let Step::Run(run) = step { Some(language.relation(run.relation)) } else { None });
+    let called = rule.clauses.iter().flat_map(Clause::runs).map(|run| language.relation(run.relation));
     for relation in called.chain([relation]) {
         names.insert(relation.name.clone());
         names.extend(language.term_types.get(relation.term_type).map(|term_type| term_type.name.clone()));

@@ -120,8 +120,7 @@ fn arguments(language: &Language, id: RuleId, clause: &Clause, depends_on: Optio
     let inputs = inputs.enumerate().map(|(place, sort)| (Var::Input(place), sort));
     let children = language.production(id).children.iter().cloned().enumerate();
     let literals = children.filter(|(_, sort)| !matches!(sort, Sort::Term(_))).map(|(at, sort)| (Var::Child(at), sort));
-    let runs = clause.steps.iter().filter_map(|step| if let Step::Run(run) = step { Some(run) } else { None });
-    let results = runs.filter(|run| run.term.vars().iter().any(matters)).flat_map(|run| &run.outputs);
+    let results = clause.runs().filter(|run| run.term.vars().iter().any(matters)).flat_map(|run| &run.outputs);
     let results = results.map(|&local| (Var::Local(local), clause.locals[local].sort.clone()));
     inputs.chain(literals).filter(|(var, _)| matters(var)).chain(results).collect()
 }

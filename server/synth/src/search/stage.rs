@@ -8,7 +8,7 @@ use semlens_language::{Answer, Expr, Op, Rule, Sort, Var};
 use super::attempt::Attempt;
 use super::leads::describe;
 use super::state::Search;
-use crate::expr::{rule_cost, runs};
+use crate::expr::rule_cost;
 use crate::fit::{Solved, copying};
 use crate::flow::{Plan, SOURCES, is_operator, parallel, score, surprises};
 use crate::order::Order;
@@ -184,7 +184,7 @@ fn try_plans(
         let ends = |rule: &&Rule| {
             rule.clauses.is_empty()
                 || rule.clauses.iter().any(|it| {
-                    runs(it).all(|run| matches!(run.term, Expr::Var(Var::Child(_)) | Expr::App(Op::Field { .. }, _)))
+                    it.runs().all(|run| matches!(run.term, Expr::Var(Var::Child(_)) | Expr::App(Op::Field { .. }, _)))
                 })
         };
         let Some(rule) = candidate.rule.as_ref().filter(ends) else {

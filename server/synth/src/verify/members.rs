@@ -5,7 +5,6 @@ use itertools::Itertools;
 use semlens_language::{Expr, RelationId, Run, Var};
 
 use super::trial::{Probe, Trial};
-use crate::expr::runs;
 use crate::report::Failure;
 
 pub struct Members;
@@ -14,7 +13,7 @@ impl Probe for Members {
     fn run(&self, trial: &mut Trial) -> Result<(), Failure> {
         let untested = trial.rule.clauses.iter().find_map(|clause| {
             let read = clause.exprs().flat_map(Expr::vars).collect_vec();
-            runs(clause).find_map(|run| overlooked(trial, run, &read))
+            clause.runs().find_map(|run| overlooked(trial, run, &read))
         });
         trial.evidence.untested.extend(untested);
         Ok(())

@@ -9,7 +9,7 @@ use semlens_oracle::Halt;
 use super::execute::{Execution, execute};
 use super::trial::{Probe, Record, Trial};
 use crate::ask::differ;
-use crate::expr::{are_twins, parts, replaced, runs};
+use crate::expr::{are_twins, parts, replaced};
 use crate::random::pick;
 use crate::report::Failure;
 use crate::sample::{Sampler, crossed, mutants, telling};
@@ -114,7 +114,7 @@ fn mixups(sampler: &Sampler, rule: &Rule, clause: usize) -> Vec<Mixup> {
             found.extend(changes.map(|changed| mixup(changed, before, after)));
         }
     }
-    for (one, other) in runs(own).tuple_combinations().filter(|(one, other)| are_twins(one, other)) {
+    for (one, other) in own.runs().tuple_combinations().filter(|(one, other)| are_twins(one, other)) {
         for locals in one.outputs.iter().zip(&other.outputs) {
             let [before, after] = [locals.0, locals.1].map(|local| Expr::Var(Var::Local(*local)));
             let changed = |expr| replaced(expr, &|part| (*part == before).then(|| after.clone()));

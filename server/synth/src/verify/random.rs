@@ -1,9 +1,9 @@
 //! General samples, and the neighbours of what refuted earlier rules.
 
-use semlens_language::{Expr, Var};
+use semlens_language::{Clause, Expr, Var};
 
 use super::trial::{Probe, Trial};
-use crate::expr::{rule_cost, runs};
+use crate::expr::rule_cost;
 use crate::report::Failure;
 use crate::sample::mutants;
 
@@ -34,7 +34,7 @@ pub struct ForSize;
 
 impl Probe for ForSize {
     fn run(&self, trial: &mut Trial) -> Result<(), Failure> {
-        let mut inputs = trial.rule.clauses.iter().flat_map(runs).flat_map(|run| &run.inputs);
+        let mut inputs = trial.rule.clauses.iter().flat_map(Clause::runs).flat_map(|run| &run.inputs);
         let is_computed = inputs.any(|input| !matches!(input, Expr::Var(Var::Input(_) | Var::Local(_))));
         let cost = rule_cost(trial.rule);
         let count =

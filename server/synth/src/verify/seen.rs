@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use semlens_language::{Clause, Expr, Kind, Op, Rule, Sort, Var};
 
-use crate::expr::{runs, unfolded};
+use crate::expr::unfolded;
 use crate::sample::{Access, Operand, Root, Sampler, operands};
 
 /// Functions of up to this size are looked into.
@@ -42,7 +42,7 @@ impl Seen {
         match (expr, place(sampler, clause, expr)) {
             (_, Some(operand)) => self.read.push(operand),
             (Expr::Var(Var::Local(local)), None) => {
-                self.is_complete &= !runs(clause).any(|run| run.outputs.contains(local))
+                self.is_complete &= !clause.runs().any(|run| run.outputs.contains(local))
             }
             _ => {}
         }
@@ -78,7 +78,7 @@ pub fn place(sampler: &Sampler, clause: &Clause, expr: &Expr) -> Option<Operand>
             (Root::Value(*place), Vec::new())
         }
         Expr::Var(Var::Local(local)) => {
-            let run = runs(clause).find(|run| run.outputs.contains(local))?;
+            let run = clause.runs().find(|run| run.outputs.contains(local))?;
             let Expr::Var(Var::Child(child)) = run.term else { return None };
             let (relation, carriers) =
                 sampler.pool.carriers.get(sampler.language.relation(run.relation).term_type)?.as_ref()?;

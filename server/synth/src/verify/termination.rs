@@ -1,12 +1,12 @@
 //! A rule that only agrees with the oracle's own next turn, as `f(x) = f(x)` does, may never give a result.
 
 use itertools::Itertools;
-use semlens_language::{Answer, Expr, Rule, Step, Value, Var};
+use semlens_language::{Answer, Clause, Expr, Rule, Step, Value, Var};
 
 use super::execute::{Course, unroll};
 use super::trial::{Probe, Trial};
 use crate::ask::length;
-use crate::expr::{is_small, runs};
+use crate::expr::is_small;
 use crate::flow::Wiring;
 use crate::order::Order;
 use crate::report::{Counterexample, Failure};
@@ -71,7 +71,7 @@ impl Probe for Termination {
 fn counts_blindly(rule: &Rule) -> bool {
     let guards = rule.clauses.iter().flat_map(|clause| &clause.steps).filter(|step| matches!(step, Step::Guard(_)));
     let tested = guards.flat_map(Step::exprs).flat_map(Expr::vars).collect_vec();
-    let turns = rule.clauses.iter().flat_map(runs).filter(|run| run.term == Expr::Var(Var::Subject));
+    let turns = rule.clauses.iter().flat_map(Clause::runs).filter(|run| run.term == Expr::Var(Var::Subject));
     let mut stepped =
         turns.flat_map(|run| &run.inputs).filter(|input| matches!(input, Expr::App(..))).flat_map(Expr::vars);
     stepped.any(|var| matches!(var, Var::Input(_)) && !tested.contains(&var))
