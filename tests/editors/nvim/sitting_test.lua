@@ -46,9 +46,16 @@ end)
 
 editor.step("a file that is replaced on disk and reloaded gets its hints without an error", function()
   vim.v.errmsg = ""
+  -- Hints that have arrived and are not drawn yet are the ones that would land on the new text.
+  vim.lsp.inlay_hint.enable(true, { bufnr = 0 })
+  editor.wait("fresh hints", function()
+    return #vim.lsp.inlay_hint.get({ bufnr = 0 }) > 0
+  end)
   editor.replace_in_file(folder .. "/calc.sem", "(declare-term-types", "\n\n\n(declare-term-types")
   vim.uv.fs_utime(folder .. "/calc.sem", os.time() + 5, os.time() + 5)
   vim.cmd("silent checktime")
+  editor.equal(vim.lsp.inlay_hint.get({ bufnr = 0 }), {})
+  editor.screen()
   editor.wait("the hints in their places", function()
     return editor.screen():find("($- E E) r = a * b\n", 1, true) and require("semlens").status() == "8/8 rules"
   end)

@@ -1,12 +1,16 @@
 -- Keeps Neovim's inlay hints current, in three cases where it would show old ones.
 local M = {}
 
+-- Neovim drops a reloaded buffer's hints only if this was loaded before the server attached. Else it draws them on the
+-- new text, and fails on one past the end of its line.
+local inlay_hint = require("vim.lsp.inlay_hint")
+
 local drawn = {} -- the hints of each buffer, as text
 
 --- Forgets which lines have their hints, and asks for them again.
 local function renew(buffer)
-  if vim.api.nvim_buf_is_loaded(buffer) and vim.lsp.inlay_hint.is_enabled({ bufnr = buffer }) then
-    vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
+  if vim.api.nvim_buf_is_loaded(buffer) and inlay_hint.is_enabled({ bufnr = buffer }) then
+    inlay_hint.enable(true, { bufnr = buffer })
   end
 end
 
